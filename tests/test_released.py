@@ -17,7 +17,7 @@ from qffnn.weights import TrackedWeights
 
 FOLDER = Path(__file__).with_name("released")
 RECORDER = runpy.run_path(str(FOLDER / "record.py"))
-RELEASES = ["0d8b200", "bf7779a", "fdb4b9d"]
+RELEASES = ["0d8b200", "bf7779a", "fdb4b9d", "5a96b22"]
 MODELS = {
     release: pickle.loads(gzip.decompress((FOLDER / release / "models.pickle.gz").read_bytes()))
     for release in RELEASES
@@ -28,7 +28,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceW
 
 
 def every_stored(kind):
-    stored = {f"{r} {case}": it for r in RELEASES for case, it in MODELS[r][kind].items()}
+    stored = {f"{r} {case}": it for r in RELEASES for case, it in MODELS[r].get(kind, {}).items()}
     return pytest.mark.parametrize("released", stored.values(), ids=list(stored))
 
 
@@ -123,9 +123,8 @@ def test_a_released_network_and_its_tracker_train_on_as_they_would_have(released
         np.testing.assert_allclose(network.evaluate(X, estimator, 0), released["outputs"], atol=0.2)
 
 
-@pytest.mark.parametrize("case", MODELS["fdb4b9d"]["unfinished"], ids=str)
-def test_a_released_unfinished_fit_resumes_as_it_would_have(case):
-    released = MODELS["fdb4b9d"]["unfinished"][case]
+@every_stored("unfinished")
+def test_a_released_unfinished_fit_resumes_as_it_would_have(released):
     model = pickle.loads(released["pickled"]).resume(X, Y, released["sample_weight"])
     assert model.n_iter_ == released["n_iter"]
     np.testing.assert_allclose(model.network_.evaluate(X), released["outputs"])

@@ -26,6 +26,8 @@ QUICK = [
     "bf7779a/06-implicit-weights",
     "fdb4b9d/05-ripe",
     "fdb4b9d/15-your-experiments",
+    "5a96b22/07-training",
+    "5a96b22/playground",
 ]
 
 

@@ -67,7 +67,8 @@ def public_names(book):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("qffnn"):
                 for alias in node.names:
                     yield node.module, alias.name
-                    if (full := f"{node.module}.{alias.name}") in sys.modules:
+                    with contextlib.suppress(ModuleNotFoundError):  # a private module too
+                        importlib.import_module(full := f"{node.module}.{alias.name}")
                         modules[alias.asname or alias.name] = full
         for node in nodes:  # such as paper.ALEXNET
             if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in modules:
@@ -123,11 +124,13 @@ def models():
         "noisy": NoisyRipe(0.9, 0.4, error=0.001),
         "by layer": [qffnn.TaperedRipe(0.5), Exact()],
         "sampled": Ripe(0.2),
+        "centred": qffnn.TaperedRipe(0.2, smallest_grid=16, centred=True),
+        "centred circuit": CircuitTaperedRipe(2.0, 0.4, smallest_grid=4, centred=True),
     }
     classifiers, networks = {}, {}
     for store in ("explicit", "implicit", "tracked"):
         for name, estimator in estimators.items():
-            if store == "tracked" and ("l2" in name or name in ("tapered circuit", "hadamard")):
+            if store == "tracked" and name.endswith(("l2", " circuit", "hadamard")):
                 continue  # these read the terms of a history
             model = QuantumMLPClassifier(2, inner_product=estimator, rank=2, weights=store)
             model.set_params(**WHOLE_BATCHES, track_cost=True, random_state=0)
