@@ -1,11 +1,8 @@
-"""What is collected, and a check on what the chapters show, which nbval would throw away."""
+"""A check on what the chapters show, which nbval would throw away."""
 
 import re
 
 import pytest
-
-# These have no examples, and are imported under their old names, never by their paths.
-collect_ignore = ["src/qffnn/_released"]
 
 WITH_AN_EXPLORER = r"(0[1-9]|1[0-4])-.*\.ipynb"
 WIDGET = "application/vnd.jupyter.widget-view+json"

@@ -1,14 +1,15 @@
 """What .importlinter cannot see: an old module is imported under a name that is not its path."""
 
 import ast
+from importlib import import_module
 from pathlib import Path
 
+import pytest
+
+from qffnn._released.old_names import HOMES
+
 ROOT = Path(__file__).parents[1]
-RELEASED = ROOT / "src" / "qffnn" / "_released"
-OLD_NAMES = {
-    ".".join(["qffnn", *path.relative_to(RELEASED).with_suffix("").parts])
-    for path in RELEASED.glob("*/[!_]*.py")
-}
+OLD_NAMES = {f"qffnn.{name}" for name in HOMES}
 
 
 def old_imports(source):
@@ -31,8 +32,17 @@ def test_each_way_to_import_an_old_module_is_noticed():
 
 
 def test_neither_the_package_nor_a_chapter_imports_an_old_module(code_cells):
-    paths = [path for path in RELEASED.parent.rglob("*.py") if RELEASED not in path.parents]
-    sources = {str(path): path.read_text(encoding="utf-8") for path in paths}
+    sources = {str(path): path.read_text(encoding="utf-8") for path in ROOT.glob("src/**/*.py")}
     for path in ROOT.glob("book/[0-9][0-9]-*.ipynb"):
         sources[path.name] = "\n".join(cell.source for cell in code_cells(int(path.name[:2])))
     assert not {name: old for name, source in sources.items() if (old := old_imports(source))}
+
+
+@pytest.mark.parametrize("old", HOMES)
+def test_an_old_name_gives_all_that_its_homes_hold(old):
+    module, homes = import_module(f"qffnn.{old}"), HOMES[old].split()
+    assert not list(ROOT.glob(f"src/qffnn/{old.replace('.', '/')}.py")), "it would hide this file"
+    for home in homes:
+        names = {name for name in vars(import_module(f"qffnn.{home}")) if name[:2] != "__"}
+        assert names <= vars(module).keys()
+    assert len(homes) > 1 or module is import_module(f"qffnn.{homes[0]}")

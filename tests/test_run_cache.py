@@ -378,7 +378,7 @@ def test_a_patch_that_an_import_may_have_copied_is_never_forgotten(fits, monkeyp
 
 def test_no_module_changes_another_or_keeps_state_which_would_stop_all_keeping(fits):
     for module in pkgutil.walk_packages(qffnn.__path__, "qffnn."):
-        if not module.name.startswith((*_patches.UNWATCHED, "qffnn._released")):
+        if _patches._is_watched(module.name):
             source = Path(importlib.import_module(module.name).__file__).read_text("utf-8")
             assert not re.search(r"(?m)^\s+global \w+", source), module.name
     assert _patches.patched() == []

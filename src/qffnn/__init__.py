@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from qffnn import _code_version  # noqa: F401 (first, to note how the files stand before any is read)
 
+import_module("qffnn._released")  # from now on, a module can be imported by an old name
+
 if TYPE_CHECKING:
     from qffnn._checks import LimitError
     from qffnn.classifier import QuantumMLPClassifier

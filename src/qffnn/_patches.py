@@ -7,15 +7,16 @@ what a module holds is noted the moment it has loaded, and a cache compares that
 import builtins
 import sys
 from collections.abc import Iterator
+from fnmatch import fnmatchcase
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import FunctionType, ModuleType
 from typing import Any
 
 PREFIX = "qffnn."
 # No cached result uses these parts, and some of them keep state.
-UNWATCHED = tuple(
-    PREFIX + n for n in ("_blas", "_code_version", "_patches", "exercises", "figures")
-)
+UNWATCHED = ("_blas", "_code_version", "_patches", "exercises", "figures", "_released.figures")
+# The memos of these parts take too long to fill again.
+SLOW_MEMOS = ("experiments", "_released.experiments")
 # Python adds these to a class when they are first asked for.
 _ADDED_LATE = {"__annotate_func__", "__annotations__", "__annotations_cache__", "__slotnames__"}
 _ABSENT = object()
@@ -30,6 +31,8 @@ def patched(part: str = PREFIX) -> list[str]:
     found = {name for name in _lasting if name.startswith(part)}
     for name, module in sys.modules.copy().items():
         if name.startswith(part) and _is_watched(name) and name not in _loading:
+            if _is_alias(name, module):
+                continue
             found.update(_changes(name, module))
     return sorted(found)
 
@@ -42,14 +45,24 @@ def note_copying(part: str = PREFIX) -> None:
 def forget_memos() -> None:
     """Empty the numerical code's memos, which a patch that has been undone may have filled."""
     for name, contents in _as_loaded.copy().items():
-        if not name.startswith("qffnn.experiments"):  # theirs take too long to fill again
+        if not _is_among(name, SLOW_MEMOS):
             for thing in contents.values():
                 if hasattr(type(thing), "cache_clear"):
                     thing.cache_clear()
 
 
 def _is_watched(name: str) -> bool:
-    return name.startswith(PREFIX) and ".".join(name.split(".")[:2]) not in UNWATCHED
+    return name.startswith(PREFIX) and not _is_among(name, UNWATCHED)
+
+
+def _is_among(name: str, parts: tuple[str, ...]) -> bool:
+    return any(fnmatchcase(name, f"{PREFIX}{part}*") for part in parts)
+
+
+def _is_alias(name: str, module: ModuleType) -> bool:
+    """Whether `name` is an old name of a module, which is watched under its present one."""
+    own = getattr(module, "__name__", name)
+    return own != name and own.startswith(PREFIX) and sys.modules.get(own) is module
 
 
 def _changes(name: str, module: ModuleType) -> Iterator[str]:

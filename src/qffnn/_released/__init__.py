@@ -1,12 +1,39 @@
-"""Modules that a release offered and the book no longer uses, kept for programs that import them.
+"""What a release offered under a name that the package no longer uses.
 
-A package adds its folder here to its ``__path__``, so ``_released/figures/beyond.py`` is imported
-as ``qffnn.figures.beyond``. No other code imports from these folders.
+The folders here hold old code that the book has dropped. No other part imports from them.
 """
 
-from pathlib import Path
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+from qffnn._released.old_names import HOMES
 
 
-def folder(package: str) -> str:
-    """Where the old modules of `package` are."""
-    return str(Path(__file__).with_name(package))
+class _OldNames:
+    """Imports a module by its old name, for a program, a copied notebook or a pickle."""
+
+    @classmethod
+    def find_spec(cls, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        package, _, old = name.partition(".")
+        loader: Any = cls
+        return ModuleSpec(name, loader) if package == "qffnn" and old in HOMES else None
+
+    @staticmethod
+    def create_module(spec: ModuleSpec) -> None:
+        return None
+
+    @staticmethod
+    def exec_module(module: ModuleType) -> None:
+        names = HOMES[module.__name__.removeprefix("qffnn.")].split()
+        homes = [import_module(f"qffnn.{home}") for home in names]
+        if len(homes) == 1:  # the very module, so that setting one of its names has an effect
+            sys.modules[module.__name__] = homes[0]
+            return
+        for home in homes:
+            vars(module).update({k: v for k, v in vars(home).items() if not k.startswith("__")})
+
+
+sys.meta_path.insert(0, _OldNames)

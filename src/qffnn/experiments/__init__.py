@@ -1,6 +1,5 @@
 """The paper's set-ups, their reproduction, and sweeps of your own."""
 
-from qffnn import _released
 from qffnn.experiments.paper import iris_model, mnist_model
 from qffnn.experiments.reproduction import (
     Reproduction,
@@ -19,5 +18,3 @@ __all__ = [
     "sweep",
     "trained_mnist_model",
 ]
-
-__path__.append(_released.folder("experiments"))

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from qffnn._checks import Array
-from qffnn.experiments.chapter13_race import frontier
+from qffnn._released.experiments.chapter13_race import frontier
 from qffnn.figures import Control, Explorer, figure
 from qffnn.figures._chapter13 import direct_explorer
 from qffnn.figures.style import BLUE, GREY, INK, ORANGE, RED
