@@ -22,8 +22,8 @@ from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
 from sphinx.util.docutils import docutils_namespace
 
-from qffnn import _code_version
-from qffnn._progress import WAIT_BEGINS, WAIT_ENDS
+from qffnn._runtime import code_version
+from qffnn._runtime.progress import WAIT_BEGINS, WAIT_ENDS
 
 ROOT = Path(__file__).parents[1]
 PATIENCE = 300  # seconds, so that a broken build fails instead of hanging
@@ -85,7 +85,7 @@ class Book:
 
 @pytest.fixture
 def book(tmp_path, extension, monkeypatch):
-    book, hashed = Book(tmp_path), _code_version.files_digest.__wrapped__
+    book, hashed = Book(tmp_path), code_version.files_digest.__wrapped__
     monkeypatch.setattr(
         extension("chapter_cache"),
         "files_digest",
@@ -142,8 +142,8 @@ def test_a_package_edited_during_the_build_stops_it_and_nothing_is_kept(
 ):
     book.write("first", "open('package/training.py', 'w').close()")
     with monkeypatch.context() as patch, pytest.raises(SphinxError, match=r"training\.py changed"):
-        patch.setattr(_code_version, "PACKAGE", book.package)
-        patch.setattr(_code_version, "_AT_IMPORT", {})
+        patch.setattr(code_version, "PACKAGE", book.package)
+        patch.setattr(code_version, "_AT_IMPORT", {})
         book.build()
     assert not list(book.folder.glob("_build/.jupyter_cache/**/*.ipynb"))
 

@@ -7,8 +7,8 @@ from dataclasses import asdict
 
 import pytest
 
-from qffnn._in_browser import LONGEST_TEXT, Worker
-from qffnn._playground.twins import PROGRAM, Settings
+from qffnn._page.playground.twins import PROGRAM, Settings
+from qffnn._page.worker import LONGEST_TEXT, Worker
 
 RIGHT = "def f(sizes):\n    return sum(sizes), np.dot(sizes[1:], sizes[:-1])"
 
@@ -99,12 +99,13 @@ class OnlyNumpy:
 
 sys.meta_path.insert(0, OnlyNumpy)
 import importlib, pkgutil
-from qffnn import _in_browser, exercises
+from qffnn import exercises
+from qffnn._page import worker
 
 for module in pkgutil.iter_modules(exercises.__path__, "qffnn.exercises."):
     for number in getattr(importlib.import_module(module.name), "CHECKS", ()):
         exercises.check(number, lambda *arguments: -7.0)
-_in_browser.explain_missing_modules()
+worker.explain_missing_modules()
 for line in ["import scipy.linalg", "from qiskit import QuantumCircuit", "from qffnn import Ripe"]:
     try:
         exec(line)

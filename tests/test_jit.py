@@ -14,9 +14,9 @@ import numpy as np
 import pytest
 from numba.core import caching
 
-from qffnn import _code_version, _patches
 from qffnn._kernel import jit
 from qffnn._kernel.jit import kernel
+from qffnn._runtime import code_version, patches
 
 DRAW_FROM_EVERY_ESTIMATOR = """
 import qffnn
@@ -62,7 +62,7 @@ def no_room(source, target):
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(_patches, "_lasting", set())  # other tests patch as they compile
+    monkeypatch.setattr(patches, "_lasting", set())  # other tests patch as they compile
     return tmp_path
 
 
@@ -162,11 +162,11 @@ late.write_text(original)
 
 def test_code_edited_after_import_is_not_kept_under_the_originals_hash(tmp_path):
     package = shutil.copytree(
-        _code_version.PACKAGE, tmp_path / "qffnn", ignore=lambda *_: ["__pycache__"]
+        code_version.PACKAGE, tmp_path / "qffnn", ignore=lambda *_: ["__pycache__"]
     )
     source = "from qffnn._kernel.jit import kernel\nVALUE = 1\n@kernel\ndef value(): return VALUE"
     (package / "_kernel/late.py").write_text(source)
-    (package / "__init__.py").write_text("from qffnn import _code_version")
+    (package / "__init__.py").write_text("from qffnn._runtime import code_version")
 
     def run(*arguments):
         variables = os.environ | {"PYTHONPATH": str(tmp_path)}
@@ -205,7 +205,7 @@ def test_a_numba_whose_private_parts_have_moved_costs_only_the_cache(change, cac
     assert is_served_from_the_cache(DOUBLE) is False and is_served_from_the_cache(DOUBLE)
     monkeypatch.delitem(sys.modules, "qffnn._kernel.cache")
     monkeypatch.delattr("qffnn._kernel.cache")
-    monkeypatch.setattr(_patches, "_as_loaded", dict(_patches._as_loaded))
+    monkeypatch.setattr(patches, "_as_loaded", dict(patches._as_loaded))
     with monkeypatch.context() as patch:
         change(patch)
         function = compiled_afresh()

@@ -7,9 +7,9 @@ import pytest
 from scipy.stats import chisquare, ks_2samp
 
 from qffnn import Exact, Gaussian, L2Sampling, Network, Ripe, train
-from qffnn._playground import program
-from qffnn._playground.data import EDGE, SHAPES, points
-from qffnn._playground.twins import (
+from qffnn._page.playground import program
+from qffnn._page.playground.data import EDGE, SHAPES, points
+from qffnn._page.playground.twins import (
     CONTROLS,
     MOST_POINTS_ON_A_CURVE,
     NOISES,

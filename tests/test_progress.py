@@ -5,15 +5,16 @@ from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
 SET_UP = """
-from qffnn import Exact, _progress
+from qffnn import Exact
+from qffnn._runtime import progress
 from qffnn.datasets import load_iris
 from qffnn.experiments import iris_model, sweep
 from qffnn.experiments.bills import Design, counted_runs
 from joblib import parallel_config
 model, iris = iris_model(n_iter=5), load_iris()
-_progress.SECONDS_BEFORE_BAR = 1e9
+progress.SECONDS_BEFORE_BAR = 1e9
 """
-LONG = "_progress.SECONDS_BEFORE_BAR = -1\n"
+LONG = "progress.SECONDS_BEFORE_BAR = -1\n"
 CELLS = {
     "a short run": ("sweep(model, iris, n_jobs=1)", set()),
     "runs in workers": (

@@ -19,7 +19,8 @@ import pandas as pd
 import pytest
 
 import qffnn
-from qffnn import Estimator, Exact, QuantumMLPClassifier, Ripe, TaperedRipe, _code_version, _patches
+from qffnn import Estimator, Exact, QuantumMLPClassifier, Ripe, TaperedRipe
+from qffnn._runtime import code_version, patches
 from qffnn.datasets import load_digits, load_iris
 from qffnn.experiments import _run_cache, sweep
 from qffnn.experiments._run_names import OUTSIDE_RUNS, run_names
@@ -41,13 +42,13 @@ def spy(monkeypatch, owner, name, replacement):
     """Patch the package, and let the cache believe that it was loaded so."""
     monkeypatch.setattr(owner, name, replacement)
     module = sys.modules[getattr(owner, "__module__", owner.__name__)]
-    monkeypatch.setitem(_patches._as_loaded, module.__name__, _patches._contents(module))
+    monkeypatch.setitem(patches._as_loaded, module.__name__, patches._contents(module))
 
 
 @pytest.fixture
 def fits(tmp_path, monkeypatch):
     monkeypatch.setenv("QFFNN_RUNS", str(tmp_path))
-    monkeypatch.setattr(_patches, "_lasting", set())  # other tests patch as they import
+    monkeypatch.setattr(patches, "_lasting", set())  # other tests patch as they import
     seeds, fit = Fits(), QuantumMLPClassifier.fit
 
     def counting(model, *data):
@@ -111,7 +112,7 @@ def test_which_files_a_run_is_filed_under(name, matters, tmp_path):
     (tmp_path / "after" / name).parent.mkdir(parents=True)
     (tmp_path / "after" / name).write_text("edited")
     before, after = (
-        _code_version.files_digest(OUTSIDE_RUNS, tmp_path / n) for n in ("before", "after")
+        code_version.files_digest(OUTSIDE_RUNS, tmp_path / n) for n in ("before", "after")
     )
     assert (before != after) == matters
 
@@ -136,7 +137,7 @@ print(error_of_a_sweep())
 
 def test_the_old_codes_result_is_not_filed_under_an_edit_made_after_import(tmp_path):
     shutil.copytree(
-        _code_version.PACKAGE, tmp_path / "qffnn", ignore=shutil.ignore_patterns("*.nb?")
+        code_version.PACKAGE, tmp_path / "qffnn", ignore=shutil.ignore_patterns("*.nb?")
     )
     variables = os.environ | {"PYTHONPATH": str(tmp_path), "QFFNN_RUNS": str(tmp_path / "runs")}
     command = [sys.executable, "-c", EDIT_THEN_SWEEP]
@@ -146,7 +147,7 @@ def test_the_old_codes_result_is_not_filed_under_an_edit_made_after_import(tmp_p
 
 
 def test_a_run_during_which_the_code_is_edited_is_not_kept(fits, tmp_path, monkeypatch):
-    fits.during = lambda seed: monkeypatch.setitem(_code_version._AT_IMPORT, "training.py", (0, 0))
+    fits.during = lambda seed: monkeypatch.setitem(code_version._AT_IMPORT, "training.py", (0, 0))
     with pytest.warns(RuntimeWarning, match="could not keep a run.*training.py has changed"):
         assert sweep(MODEL, IRIS, n_jobs=1).error[0] == ""
     assert suffixes(tmp_path) == []
@@ -350,7 +351,7 @@ def test_a_run_that_is_kept_uses_no_memo_from_an_undone_patch(fits):
         lambda patch: patch.setattr("qffnn.training.train", None),
         lambda patch: patch.delattr("qffnn.training.train"),
         lambda patch: patch.setattr("qffnn.training.range", range, raising=False),
-        lambda patch: patch.setattr("qffnn._progress.SECONDS_BEFORE_BAR", 3.0),
+        lambda patch: patch.setattr("qffnn._runtime.progress.SECONDS_BEFORE_BAR", 3.0),
         lambda patch: patch.setattr(Ripe, "estimate", None),
         lambda patch: patch.setattr(Ripe, "get_params", None),  # which it only inherited
         lambda patch: patch.setattr(load_iris, "__defaults__", (1, 2)),
@@ -363,25 +364,25 @@ def test_a_run_that_is_kept_uses_no_memo_from_an_undone_patch(fits):
 def test_each_kind_of_patch_is_noticed_until_it_is_undone(make, fits, monkeypatch):
     with monkeypatch.context() as patch:
         make(patch)
-        assert _patches.patched()
-    assert _patches.patched() == []
+        assert patches.patched()
+    assert patches.patched() == []
 
 
 def test_a_patch_that_an_import_may_have_copied_is_never_forgotten(fits, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("qffnn.training.train", None)
-        patch.setattr(_patches, "_as_loaded", dict(_patches._as_loaded))
-        spec = importlib.util.find_spec("qffnn._terminal")
+        patch.setattr(patches, "_as_loaded", dict(patches._as_loaded))
+        spec = importlib.util.find_spec("qffnn._commands.terminal")
         spec.loader.exec_module(importlib.util.module_from_spec(spec))
-    assert "qffnn.training.train" in _patches.patched()
+    assert "qffnn.training.train" in patches.patched()
 
 
 def test_no_module_changes_another_or_keeps_state_which_would_stop_all_keeping(fits):
     for module in pkgutil.walk_packages(qffnn.__path__, "qffnn."):
-        if _patches._is_watched(module.name):
+        if patches._is_watched(module.name):
             source = Path(importlib.import_module(module.name).__file__).read_text("utf-8")
             assert not re.search(r"(?m)^\s+global \w+", source), module.name
-    assert _patches.patched() == []
+    assert patches.patched() == []
 
 
 @pytest.mark.parametrize("seed", [None, np.random.RandomState(0)], ids=["none", "stream"])

@@ -11,7 +11,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import SphinxError
 
-from qffnn._code_version import (
+from qffnn._runtime.code_version import (
     PACKAGE,
     arithmetic_digest,
     digest,

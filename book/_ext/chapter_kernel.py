@@ -15,8 +15,8 @@ from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 from sphinx.errors import SphinxError
 
-from qffnn._code_version import PATCHED
-from qffnn._progress import WAIT_BEGINS, WAIT_ENDS
+from qffnn._runtime.code_version import PATCHED
+from qffnn._runtime.progress import WAIT_BEGINS, WAIT_ENDS
 
 # A socket's whole path may have 103 bytes on a Mac, and the kernel's libraries add to the folder's.
 LONGEST_TEMPORARY_FOLDER = 50

@@ -21,7 +21,7 @@ from chapter_kernel import ChapterError, execute
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
-from qffnn._progress import STATIC_BOOK_VARIABLE
+from qffnn._runtime.progress import STATIC_BOOK_VARIABLE
 from qffnn.experiments._run_cache import FOLDER_VARIABLE
 
 CHAPTERS_AT_ONCE = min(joblib.cpu_count(), 4)

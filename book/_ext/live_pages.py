@@ -21,7 +21,7 @@ from sphinx.errors import SphinxError
 from sphinx.util import logging
 from sphinx.util.osutil import relative_uri
 
-from qffnn._code_version import PACKAGE, digest
+from qffnn._runtime.code_version import PACKAGE, digest
 
 # A page gets the first script whose mark it bears, and the exercises' script includes the tally.
 # Each mark opens a tag, so prose that mentions one does not match.

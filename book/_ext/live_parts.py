@@ -12,7 +12,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from qffnn._code_version import digest
+from qffnn._runtime.code_version import digest
 
 SOURCES = Path(__file__).parents[1] / "_live"
 PINS = ("package.json", "package-lock.json", "numpy.txt", "precompile.js")

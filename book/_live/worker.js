@@ -29,7 +29,7 @@ async function start(files) {
   for (const name of ["numpy.zip", "qffnn.zip"]) {
     pyodide.unpackArchive(bytes(files[name]), "zip", { extractDir });
   }
-  const python = pyodide.pyimport("qffnn._in_browser");
+  const python = pyodide.pyimport("qffnn._page.worker");
   python.explain_missing_modules();
   return python.Worker();
 }

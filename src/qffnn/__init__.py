@@ -6,7 +6,7 @@ After J. Allcock, C.-Y. Hsieh, I. Kerenidis and S. Zhang, arXiv:1812.03089.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from qffnn import _code_version  # noqa: F401 (first, to note how the files stand before any is read)
+from qffnn._runtime import code_version as _code_version  # noqa: F401 (first: it notes the files)
 
 import_module("qffnn._released")  # from now on, a module can be imported by an old name
 

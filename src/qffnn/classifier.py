@@ -17,10 +17,10 @@ from sklearn.utils.multiclass import check_classification_targets, unique_labels
 from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
 
 from qffnn._checks import Array, example_weights, whole_number
-from qffnn._diagnosis import failure_to_learn
-from qffnn._fingerprint import Fingerprint, fingerprint
-from qffnn._interruption import Interruption
-from qffnn._journal import Page, leave_page, take_page
+from qffnn._fit.diagnosis import failure_to_learn
+from qffnn._fit.fingerprint import Fingerprint, fingerprint
+from qffnn._runtime.interruption import Interruption
+from qffnn._runtime.journal import Page, leave_page, take_page
 from qffnn.cost import CostTracker
 from qffnn.estimators import Estimator, Exact
 from qffnn.network import Estimators, Network, listed_estimators

@@ -7,8 +7,8 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from qffnn._chapters import write_chapters
-from qffnn._terminal import quoted, spell_out_missing_letters, spelled
+from qffnn._commands.chapters import write_chapters
+from qffnn._commands.terminal import quoted, spell_out_missing_letters, spelled
 from qffnn.datasets import load_mnist
 from qffnn.experiments import Reproduction, reproduce_iris, reproduce_mnist
 

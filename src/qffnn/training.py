@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qffnn._blas import one_blas_thread
 from qffnn._checks import (
     Array,
     LimitError,
@@ -21,9 +20,10 @@ from qffnn._checks import (
     real_array,
     whole_number,
 )
-from qffnn._interruption import Interruption
-from qffnn._journal import Journal
-from qffnn._progress import progress
+from qffnn._runtime.interruption import Interruption
+from qffnn._runtime.journal import Journal
+from qffnn._runtime.progress import progress
+from qffnn._runtime.threads import one_blas_thread
 from qffnn.estimators import Estimator
 from qffnn.losses import LOSSES, Loss
 from qffnn.network import (

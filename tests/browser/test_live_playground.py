@@ -7,7 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from qffnn._playground.twins import PROGRAM, Settings, Twins
+from qffnn._page.playground.twins import PROGRAM, Settings, Twins
 
 PATIENCE = 300_000  # milliseconds
 

@@ -19,8 +19,8 @@ import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
-from qffnn._code_version import edited_since_import
-from qffnn._patches import note_copying, patched
+from qffnn._runtime.code_version import edited_since_import
+from qffnn._runtime.patches import note_copying, patched
 
 _MODULES = "qffnn._kernel."
 # Numba watches only a function's own file, and would miss an edit to a helper.

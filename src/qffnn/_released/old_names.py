@@ -1,6 +1,9 @@
 """Each old name of a module, and where its contents are now. Several homes are parted by spaces."""
 
 HOMES = {
+    "_fingerprint": "_fit.fingerprint",
+    "_interruption": "_runtime.interruption",
+    "_journal": "_runtime.journal",
     "experiments.bills": "_released.experiments.bills",
     "experiments.chapter12_regularisers": "experiments.regularisers",
     "experiments.chapter13_race": "_released.experiments.chapter13_race",

@@ -14,7 +14,7 @@ from http.client import HTTPException
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
-from qffnn._interruption import Interruption
+from qffnn._runtime.interruption import Interruption
 
 Answer = TypeVar("Answer")
 

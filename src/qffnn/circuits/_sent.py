@@ -9,7 +9,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from qffnn._checks import Array
-from qffnn._journal import present_journal
+from qffnn._runtime.journal import present_journal
 from qffnn.circuits._connection import is_dropped_connection
 from qffnn.circuits.export import compiled
 from qffnn.circuits.limits import Schedule

@@ -10,7 +10,7 @@ from qiskit import ClassicalRegister, QuantumCircuit
 from qiskit.transpiler import TranspilerError
 
 from qffnn._checks import Array, LimitError
-from qffnn._interruption import Interruption
+from qffnn._runtime.interruption import Interruption
 from qffnn.circuits._connection import (
     PATIENCE_MINUTES,
     NoContact,

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from scipy.special import betainc
 
 from qffnn._checks import Array, LimitError, Seed, whole_number
-from qffnn._laws import LARGEST_TABLE as LARGEST_TABLE
-from qffnn._laws import outcome_law as outcome_law
+from qffnn._special.laws import LARGEST_TABLE as LARGEST_TABLE
+from qffnn._special.laws import outcome_law as outcome_law
 
 # One run misses the two grid points around the truth at most this often (Brassard et al.).
 FAILURE_OF_ONE_RUN = 1 - 8 / math.pi**2

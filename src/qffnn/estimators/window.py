@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from qffnn._checks import Array, finite_number, probability, whole_number
-from qffnn._laws import miss_rate as miss_rate
-from qffnn._laws import self_overlaps, tail_beyond
+from qffnn._special.laws import miss_rate as miss_rate
+from qffnn._special.laws import self_overlaps, tail_beyond
 
 SMALLEST_WINDOW = 3
 # Below this, a tail is lost in the rounding of its complement.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qffnn._checks import Array
-from qffnn._laws import outcome_law
+from qffnn._special.laws import outcome_law
 from qffnn.exercises._case import Case
 from qffnn.exercises._hints import Mistakes
 from qffnn.exercises._inputs import number, whole

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.linalg import norm
 
 from qffnn._checks import Array
-from qffnn._laws import miss_rate
+from qffnn._special.laws import miss_rate
 from qffnn.exercises._case import Case
 from qffnn.exercises._hints import Mistakes
 from qffnn.exercises._inputs import number, whole

@@ -10,8 +10,8 @@ import pandas as pd
 from joblib import Parallel, delayed
 from joblib.parallel import MultiprocessingBackend, get_active_backend
 
-from qffnn._blas import one_blas_thread
-from qffnn._progress import progress
+from qffnn._runtime.progress import progress
+from qffnn._runtime.threads import one_blas_thread
 from qffnn.experiments._cluster import ClusterLostError, on_cluster
 
 Row = dict[str, Any]

@@ -19,10 +19,10 @@ from typing import Any
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from qffnn._code_version import arithmetic_digest, departure, digest, files_digest
-from qffnn._files import write_whole
-from qffnn._patches import forget_memos
-from qffnn._progress import waiting_notice
+from qffnn._runtime.code_version import arithmetic_digest, departure, digest, files_digest
+from qffnn._runtime.files import write_whole
+from qffnn._runtime.patches import forget_memos
+from qffnn._runtime.progress import waiting_notice
 from qffnn.experiments._parallel import Row, finish_all, run_table, tabulate
 from qffnn.experiments._run_names import OUTSIDE_RUNS, run_names
 

@@ -9,7 +9,7 @@ from IPython.display import publish_display_data
 from matplotlib.figure import Figure
 
 from qffnn._checks import LimitError
-from qffnn._progress import building_static_book
+from qffnn._runtime.progress import building_static_book
 from qffnn.figures.explorer._control import Control
 from qffnn.figures.explorer._frame import Frame, render
 from qffnn.figures.explorer._live import LiveView

@@ -8,7 +8,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from qffnn._playground.twins import CONTROLS, PROGRAM, Settings, Twins
+from qffnn._page.playground.twins import CONTROLS, PROGRAM, Settings, Twins
 from qffnn.figures.playground._picture import COLOURS
 from qffnn.figures.style import image_tag
 

@@ -4,8 +4,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
 from matplotlib.figure import Figure
 
-from qffnn._playground.data import EDGE
-from qffnn._playground.twins import NOISES, Learner, Twins
+from qffnn._page.playground.data import EDGE
+from qffnn._page.playground.twins import NOISES, Learner, Twins
 from qffnn.figures.style import BLUE, GREEN, INK, ORANGE, figure
 
 CLASSES = ("#9C4F96", GREEN)  # of −1 and +1

@@ -8,8 +8,8 @@ from typing import Any, Self
 from IPython.display import HTML, publish_display_data
 
 from qffnn._checks import Array, whole_number
-from qffnn._playground.twins import Settings, Twins
-from qffnn._progress import building_static_book
+from qffnn._page.playground.twins import Settings, Twins
+from qffnn._runtime.progress import building_static_book
 from qffnn.figures.explorer._explorer import CHECK_VARIABLE
 from qffnn.figures.explorer._still import unattended
 from qffnn.figures.playground._markup import playground_html, program_html

@@ -6,8 +6,8 @@ from html import escape
 
 import ipywidgets as widgets
 
-from qffnn import _reader_code
-from qffnn._playground.twins import CONTROLS, PROGRAM, Twins
+from qffnn._page import reader_code
+from qffnn._page.playground.twins import CONTROLS, PROGRAM, Twins
 from qffnn.figures.explorer import Control
 from qffnn.figures.explorer._frame import Frame, render
 from qffnn.figures.explorer._live import LiveView
@@ -80,7 +80,7 @@ class PlaygroundWidgets:
         try:
             self.twins = self.twins.with_program(self.source.value)
         except (Exception, SystemExit, KeyboardInterrupt) as error:
-            told = f"{_reader_code.described(error)}\nThe change was not applied."
+            told = f"{reader_code.described(error)}\nThe change was not applied."
         else:
             told = "Applied. The playground above starts again with it."
             self.view.redraw()

@@ -3,14 +3,14 @@
 import os
 from pathlib import Path
 
-from qffnn._files import write_whole
+from qffnn._runtime.files import write_whole
 
 PAGE_SUFFIXES = {".ipynb", ".md", ".bib"}
 
 
 def book_folder() -> Path:
     """Where the pages are: inside an installed package, or beside `src` in a checkout."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     for folder in (package / "book", package.parents[1] / "book"):
         if any(folder.glob("*.ipynb")):
             return folder

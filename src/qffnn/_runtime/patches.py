@@ -14,7 +14,14 @@ from typing import Any
 
 PREFIX = "qffnn."
 # No cached result uses these parts, and some of them keep state.
-UNWATCHED = ("_blas", "_code_version", "_patches", "exercises", "figures", "_released.figures")
+UNWATCHED = (
+    "_runtime.threads",
+    "_runtime.code_version",
+    "_runtime.patches",
+    "exercises",
+    "figures",
+    "_released.figures",
+)
 # The memos of these parts take too long to fill again.
 SLOW_MEMOS = ("experiments", "_released.experiments")
 # Python adds these to a class when they are first asked for.
@@ -52,7 +59,8 @@ def forget_memos() -> None:
 
 
 def _is_watched(name: str) -> bool:
-    return name.startswith(PREFIX) and not _is_among(name, UNWATCHED)
+    # This module's own package had loaded before anything could be noted.
+    return name.startswith(PREFIX) and name != __package__ and not _is_among(name, UNWATCHED)
 
 
 def _is_among(name: str, parts: tuple[str, ...]) -> bool:

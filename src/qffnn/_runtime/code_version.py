@@ -10,9 +10,9 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from qffnn._patches import patched
+from qffnn._runtime.patches import patched
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 PATCHED = "has been patched"  # the build looks for these words
 # Each of these makes a library choose other instructions, which round differently.
 ARITHMETIC_VARIABLES = (

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qffnn import _reader_code
 from qffnn._checks import Array, one_of, positive_number, probability, whole_number
-from qffnn._playground.data import EDGE, SHAPES, points
+from qffnn._page import reader_code
+from qffnn._page.playground.data import EDGE, SHAPES, points
 
-PROGRAM = files("qffnn._playground").joinpath("program.py").read_text(encoding="utf-8")
+PROGRAM = files("qffnn._page.playground").joinpath("program.py").read_text(encoding="utf-8")
 N_TRAIN, N_TEST = 200, 200
 MAP_SIDE, MAP_STRIPS = 48, 24
 MOST_POINTS_ON_A_CURVE = 400
@@ -66,7 +66,7 @@ class Score(NamedTuple):
 def load(source: str = PROGRAM) -> Any:
     """The names that a version of the program defines."""
     namespace: dict[str, Any] = {"__name__": "playground"}
-    _reader_code.run(source, namespace)
+    reader_code.run(source, namespace)
     needed = ["M", "start", "feedforward", "step", "exact", *(name for name, _ in NOISES.values())]
     if missing := [name for name in needed if name not in namespace]:
         raise NameError(f"the program must define {', '.join(missing)}")

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from qffnn import _reader_code
-from qffnn._playground.data import EDGE
-from qffnn._playground.twins import NOISES, PROGRAM, Settings, Twins
+from qffnn._page import reader_code
+from qffnn._page.playground.data import EDGE
+from qffnn._page.playground.twins import NOISES, PROGRAM, Settings, Twins
 from qffnn.exercises._check import verdict_on
 
 LONGEST_TEXT = 4000
@@ -36,7 +36,7 @@ class Worker:
             try:
                 return json.dumps(job(**asked))
             except BaseException as error:  # exit() too
-                return json.dumps({"error": _cut(_reader_code.described(error))})
+                return json.dumps({"error": _cut(reader_code.described(error))})
 
     def _frame(self, source: str, settings: dict, run: int, steps: int, hurry: bool) -> dict:
         """A new `run` starts again from step 0. In a `hurry`, a slow frame does less."""
@@ -66,7 +66,7 @@ def _check(exercise: str, name: str, given: str, code: str) -> dict:
     """`given` is the part of the chapter that the reader's `code` leans on."""
     namespace: dict[str, Any] = {"__name__": "__main__"}
     exec(given, namespace)
-    _reader_code.run(code, namespace)
+    reader_code.run(code, namespace)
     if not callable(namespace.get(name)):
         return {"error": f"Define a function named {name}, which is the one that is checked."}
     verdict = verdict_on(exercise, namespace[name])

@@ -1,0 +1,1 @@
+"""What Python does in the HTML book: the worker, the reader's code and the playground."""

@@ -1,0 +1,1 @@
+"""A few special functions, and the exact laws of amplitude estimation."""
