@@ -5,20 +5,20 @@ import pandas as pd
 import pytest
 
 from qffnn import Exact, L2Sampling, Network, Ripe, SampledUpdate, TaperedRipe, train
+from qffnn._chapters.ch11.runs import (
+    careful_costs,
+    papers_bills,
+    papers_runs,
+    sure_half_width,
+)
+from qffnn._chapters.ch13.runs_small_network import train_on_parts
 from qffnn.circuits import amplitude_estimation, count_queries, inner_product_trial
 from qffnn.cost import Bill, BillCounter, WorkCounter
 from qffnn.datasets import load_digits
 from qffnn.estimators import Products
 from qffnn.estimators.amplitude import median_law
 from qffnn.estimators.products import MatrixRows
-from qffnn.experiments.chapter11_bills import (
-    careful_costs,
-    papers_bills,
-    papers_runs,
-    sure_half_width,
-)
 from qffnn.experiments.chapter13_race import Design, counted_evaluation, counted_training, lead
-from qffnn.experiments.chapter13_small_network import train_on_parts
 from qffnn.weights import Start, TrackedWeights
 
 X, Y = np.random.default_rng(0).normal(size=(6, 5)), np.arange(6) % 2

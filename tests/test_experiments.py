@@ -6,15 +6,15 @@ import pandas as pd
 import pytest
 
 from qffnn import Exact, Gaussian, Network, Ripe, SampledUpdate
-from qffnn.activations import Tanh
-from qffnn.datasets import load_digits, load_iris
-from qffnn.experiments import iris_model, sweep
-from qffnn.experiments.regularisers import (
+from qffnn._chapters.ch10.runs import (
     Dropout,
     Treatment,
     compare_treatments,
     train_treated,
 )
+from qffnn.activations import Tanh
+from qffnn.datasets import load_digits, load_iris
+from qffnn.experiments import iris_model, sweep
 
 MODEL = iris_model(n_iter=40, track_cost=True)
 GRID = {

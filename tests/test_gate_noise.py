@@ -7,13 +7,13 @@ from qiskit.quantum_info import Operator
 from scipy import stats
 
 from qffnn import LimitError, Ripe
-from qffnn.circuits import NoisyLine, grover_operator, inner_product_trial
-from qffnn.experiments.chapter14_gate_noise import (
+from qffnn._chapters.ch14.runs import (
     NoisyRipe,
     grover_on_a_line,
     noisy_readings,
     trial_angles,
 )
+from qffnn.circuits import NoisyLine, grover_operator, inner_product_trial
 
 X, Y = [1.0, -2, 3, 0.5], [0.6, 0.2, 0, -0.3]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from qffnn import Ripe
+from qffnn._chapters.ch12.runs import Regridded
 from qffnn.estimators.amplitude import median_law
-from qffnn.experiments.chapter12_grids import Regridded
 
 DELTA = np.array([0.01, 0.05])
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from qffnn import Ripe
+from qffnn._chapters.ch07.figures import nested_diagram
+from qffnn._chapters.ch07.figures_nested_estimate import follow
 from qffnn.estimators import Products
-from qffnn.figures._nested_estimate import follow
-from qffnn.figures.chapter07 import nested_diagram
 from qffnn.weights import ImplicitWeights, Start
 
 

@@ -7,12 +7,12 @@ import pytest
 from scipy.stats import chi2_contingency
 
 from qffnn import Exact, Gaussian, L2Sampling, L2Tree, Network, Ripe, train
+from qffnn._chapters.ch07.runs import train_small
 from qffnn.circuits import amplify, nested_trial, weight_state_trial
 from qffnn.cost import CostTracker, evaluation_cost
 from qffnn.estimators import Products
 from qffnn.estimators.amplitude import median_law
 from qffnn.estimators.l2_sampling import sample_z
-from qffnn.experiments.chapter07_small_network import train_small
 from qffnn.weights import ImplicitWeights, Start
 
 MACHINE = {"nested": True, "peek": False, "power_of_two": True}

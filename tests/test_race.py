@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from qffnn import TaperedRipe
+from qffnn._chapters.ch13.runs import best_entry, race
+from qffnn._chapters.ch13.runs_entries import Recipe, plain_run, pool
 from qffnn.datasets import load_digits
 from qffnn.estimators.l2_sampling import sample_z
 from qffnn.estimators.products import MatrixRows
-from qffnn.experiments._chapter13_runs import Recipe, plain_run, pool
-from qffnn.experiments.chapter13_levers import best_entry, race
 
 LEVERS = ["skipping", "centring", "small_start", "pooling"]
 DIGITS, EXAMPLES = load_digits(), 40 * 25

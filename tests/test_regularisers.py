@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from qffnn._chapters.ch10.runs import Treatment, compare_treatments
 from qffnn.datasets import load_digits
-from qffnn.experiments.regularisers import Treatment, compare_treatments
 
 DIGITS = load_digits()
 

@@ -1,1 +1,1 @@
-"""What the classifier does around a fit: it warns of a failure to learn, and recognises its data."""
+"""Around a fit of the classifier: warning of a failure to learn, and recognising its data."""

@@ -1,1 +1,1 @@
-"""Plumbing that knows nothing of the algorithm: threads, progress, files, and the code's version."""
+"""Plumbing that knows nothing of the algorithm: threads, progress, files, the code's version."""

@@ -7,6 +7,7 @@ import hashlib
 import os
 import platform
 import sys
+from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
 
@@ -33,7 +34,7 @@ def edited_since_import(ignoring: tuple[str, ...] = ()) -> list[str]:
     Some modules load late, so after any edit nobody can say which code this process runs.
     """
     differing = {name for name, _ in _stamps(PACKAGE).items() ^ _AT_IMPORT.items()}
-    return sorted(name for name in differing if not name.startswith(ignoring))
+    return sorted(name for name in differing if not is_under(name, ignoring))
 
 
 def departure(ignoring: tuple[str, ...] = ()) -> str | None:
@@ -48,8 +49,13 @@ def departure(ignoring: tuple[str, ...] = ()) -> str | None:
 @cache
 def files_digest(ignoring: tuple[str, ...] = (), package: Path = PACKAGE) -> str:
     """A hash of the files. It describes the running code until `edited_since_import` names one."""
-    names = sorted(name for name in _stamps(package) if not name.startswith(ignoring))
+    names = sorted(name for name in _stamps(package) if not is_under(name, ignoring))
     return digest([(name, (package / name).read_bytes()) for name in names])
+
+
+def is_under(name: str, beginnings: tuple[str, ...]) -> bool:
+    """Whether a file's path begins in one of these ways, in which * stands for anything."""
+    return any(fnmatchcase(name, f"{beginning}*") for beginning in beginnings)
 
 
 def arithmetic_digest() -> str:

@@ -20,10 +20,11 @@ UNWATCHED = (
     "_runtime.patches",
     "exercises",
     "figures",
+    "_chapters.*.figures",
     "_released.figures",
 )
 # The memos of these parts take too long to fill again.
-SLOW_MEMOS = ("experiments", "_released.experiments")
+SLOW_MEMOS = ("experiments", "_chapters", "_released.experiments")
 # Python adds these to a class when they are first asked for.
 _ADDED_LATE = {"__annotate_func__", "__annotations__", "__annotations_cache__", "__slotnames__"}
 _ABSENT = object()

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from qffnn._runtime.code_version import is_under
 from qffnn.experiments._parallel import Row
 
 # No kept run uses these parts of the package, so editing a picture trains nothing again.
-OUTSIDE_RUNS = ("book/", "exercises/", "figures/", "_released/figures/")
+OUTSIDE_RUNS = ("book/", "exercises/", "figures/", "_chapters/*/figures", "_released/figures/")
 PLAIN = (type(None), bool, int, float, complex, str, bytes)
 NUMPY_SCALARS = frozenset(np.sctypeDict.values())
 
@@ -43,7 +44,7 @@ def _is_ours(code: Any) -> bool:
     """Whether a class or function is wholly defined by the files that runs are filed under."""
     module = str(code.__module__)
     library, _, part = module.partition(".")
-    outside = f"{part.replace('.', '/')}/".startswith(OUTSIDE_RUNS)
+    outside = is_under(f"{part.replace('.', '/')}/", OUTSIDE_RUNS)
     # A wrapper can copy the name of what it wraps, so the name must lead back to it.
     is_named = getattr(sys.modules.get(module), code.__qualname__, None) is code
     return library == "qffnn" and not outside and is_named

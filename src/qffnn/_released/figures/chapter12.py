@@ -1,8 +1,8 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from qffnn._chapters.ch12.figures import bias_explorer
 from qffnn.figures import figure
-from qffnn.figures._chapter12 import bias_explorer
 from qffnn.figures.style import BLUE, ORANGE
 
 __all__ = ["bias_explorer", "strength_plot"]

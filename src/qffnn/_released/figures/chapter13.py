@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from qffnn._chapters.ch13.figures import direct_explorer
 from qffnn._checks import Array
 from qffnn._released.experiments.chapter13_race import frontier
 from qffnn.figures import Control, Explorer, figure
-from qffnn.figures._chapter13 import direct_explorer
 from qffnn.figures.style import BLUE, GREY, INK, ORANGE, RED
 from qffnn.update import SampledUpdate
 

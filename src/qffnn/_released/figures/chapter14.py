@@ -3,7 +3,7 @@ from collections.abc import Mapping
 import pandas as pd
 from pandas.io.formats.style import Styler
 
-from qffnn.figures._chapter14 import NoisyPass, duration, memory_sizes, misses, noise_explorer
+from qffnn._chapters.ch14.figures import NoisyPass, duration, memory_sizes, misses, noise_explorer
 
 __all__ = ["NoisyPass", "duration", "memory_sizes", "misses", "noise_explorer", "pass_table"]
 

@@ -1,10 +1,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from qffnn._chapters.ch05.figures import histograms
 from qffnn._checks import Array
 from qffnn.estimators import Ripe
 from qffnn.figures import Control, Explorer, figure
-from qffnn.figures.chapter05 import histograms
 from qffnn.figures.plots import tolerance_band
 from qffnn.figures.style import BLUE, RED
 

@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from qffnn._chapters.ch13.runs_entries import Recipe, plain_run, pool, raced_run
 from qffnn.datasets import Dataset
-from qffnn.experiments._chapter13_runs import Recipe, plain_run, pool, raced_run
 from qffnn.experiments._run_cache import complete_table
 
 _LEVERS = ("skipping", "centring", "small_start", "pooling")

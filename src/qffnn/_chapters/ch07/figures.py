@@ -6,12 +6,13 @@ from typing import cast
 import numpy as np
 from matplotlib.figure import Figure
 
+from qffnn._chapters.ch07 import figures_nested_estimate as nested
 from qffnn.classifier import QuantumMLPClassifier
 from qffnn.cost import TrainingCost
 from qffnn.datasets import load_iris
 from qffnn.estimators import Ripe
 from qffnn.experiments import iris_model
-from qffnn.figures import Control, Explorer, _nested_estimate, figure
+from qffnn.figures import Control, Explorer, figure
 from qffnn.figures._phone import WIDTH
 from qffnn.figures._placing import place
 from qffnn.figures.plots import DASHES, smoothed
@@ -36,8 +37,8 @@ def nested_diagram() -> Figure:
     train(network, x, network.targets(y), batch_size=4, n_iter=3, learning_rate=0.07, rng=0)
     weights = cast(ImplicitWeights, network.layers[0].weights)
     machine = Ripe(0.3, 0.05, nested=True, peek=False, power_of_two=True)
-    estimate = _nested_estimate.follow(weights, x[0], machine, np.random.default_rng(0))
-    return _nested_estimate.draw(estimate)
+    estimate = nested.follow(weights, x[0], machine, np.random.default_rng(0))
+    return nested.draw(estimate)
 
 
 def training_curves(model: QuantumMLPClassifier) -> Figure:
