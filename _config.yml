@@ -29,6 +29,7 @@ sphinx:
     live_pages: book/_ext
     offline: book/_ext
     portable_markdown: book/_ext
+    word_counts: book/_ext
   recursive_update: true
   config:
     # How long a chapter takes, where a usual one takes 10. The slowest start first, so that the

@@ -1,4 +1,4 @@
-"""Each chapter links a term's first use to the glossary, and the chapters stay short."""
+"""Each chapter links a term's first use to the glossary."""
 
 import json
 import re
@@ -103,9 +103,3 @@ def test_each_entry_is_used_and_names_the_chapter_that_teaches_it():
             f"no chapter uses {term!r}"
         )
         assert re.search(r"\]\(\d\d-[\w-]+\.ipynb", entry), f"{term!r} links to no chapter"
-
-
-@pytest.mark.parametrize("pages, limit", [("*", 28_000), ("1[0-4]-*", 8_800)])
-def test_the_chapters_keep_to_their_word_limit(pages, limit):
-    paths = set(BOOK.glob(f"{pages}.ipynb")) - {BOOK / "differences.ipynb"}
-    assert 0 < sum(len(cell.split()) for path in paths for cell in markdown(path)) <= limit
