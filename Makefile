@@ -4,6 +4,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 ESLINT := book/_live/node_modules/.bin/eslint
+TSC := book/_live/node_modules/.bin/tsc
 MOVED := $(shell [ -x $(BIN)/python ] && [ "`pwd -P`" = "`cat $(INSTALLED) 2>/dev/null`" ] || echo elsewhere)
 RUNS := QFFNN_RUNS="$$PWD/_build/runs"
 # A test process on each core. Threads, or a sweep's workers, on top of that would only compete.
@@ -46,7 +47,8 @@ lint: $(INSTALLED) $(ESLINT)
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
-	$(ESLINT) --config book/_live/eslint.config.js book/_live book/_static
+	$(ESLINT) --config book/_live/eslint.config.js book/_live book/_static src
+	$(TSC) --project book/_live
 
 clean:
 	rm -rf _build
