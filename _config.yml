@@ -26,6 +26,7 @@ sphinx:
     api_examples: book/_ext
     downloads: book/_ext
     execute_chapters: book/_ext
+    link_targets: book/_ext
     live_pages: book/_ext
     offline: book/_ext
     portable_markdown: book/_ext
@@ -100,3 +101,4 @@ sphinx:
     default_role: code
     strip_signature_backslash: true # keeps the underscore of classes_
     bibtex_default_style: plain
+    bibtex_cite_id: "{key}" # what a link to a source names
