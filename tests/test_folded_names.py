@@ -1,34 +1,15 @@
 """A reader who opens no fold can tell where every name in the visible code comes from."""
 
 import ast
-import symtable
 from pathlib import Path
 
 import nbformat
 import pytest
 
+from qffnn._page.names import imports, reads_and_binds
+
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "book").glob("*.ipynb"))
 FOLDS = {"hide-input", "hide-cell", "remove-input"}
-
-
-def global_reads(table):
-    found = {each.get_name() for each in table.get_symbols() if each.is_referenced()}
-    found = {name for name in found if table.lookup(name).is_global()}
-    return found.union(*map(global_reads, table.get_children()))
-
-
-def reads_and_binds(code):
-    table = symtable.symtable(code, "cell", "exec")
-    bound = {s.get_name() for s in table.get_symbols() if s.is_assigned() or s.is_imported()}
-    # From Python 3.12, a comprehension's variables are listed with the cell's own.
-    loops = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.comprehension)]
-    inner = [name for loop in loops for name in ast.walk(loop.target) if isinstance(name, ast.Name)]
-    outer = {
-        node.id
-        for node in ast.walk(ast.parse(code))
-        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store) and node not in inner
-    }
-    return global_reads(table) - bound, bound - ({name.id for name in inner} - outer)
 
 
 def names_from_folds(cells):
@@ -36,8 +17,9 @@ def names_from_folds(cells):
     seen, hidden, found = set(), set(), set()
     for code, is_folded in cells:
         reads, binds = reads_and_binds(code)
+        binds |= imports(ast.parse(code).body).keys()
         if not is_folded:
-            found |= reads & (hidden - seen)
+            found |= (reads - binds) & (hidden - seen)
         (hidden if is_folded else seen).update(binds)
     return sorted(found)
 
