@@ -27,6 +27,7 @@ sphinx:
     downloads: book/_ext
     execute_chapters: book/_ext
     link_targets: book/_ext
+    explorer_script: book/_ext
     live_pages: book/_ext
     offline: book/_ext
     portable_markdown: book/_ext

@@ -13,8 +13,7 @@ from matplotlib import pyplot
 from PIL import Image
 
 from qffnn._checks import LimitError
-from qffnn.figures import Control, Explorer, figure
-from qffnn.figures.explorer import _explorer, _still
+from qffnn.figures import Control, Explorer, _widgets, figure
 
 
 def line(slope=1, colour="blue"):
@@ -36,7 +35,7 @@ def shown(monkeypatch):
     outputs = []
     monkeypatch.delenv("QFFNN_STATIC_BOOK", raising=False)
     monkeypatch.delenv("QFFNN_CHECK_EXPLORERS", raising=False)
-    monkeypatch.setattr(_explorer, "publish_display_data", lambda data, **_: outputs.append(data))
+    monkeypatch.setattr(_widgets, "publish_display_data", lambda data, **_: outputs.append(data))
 
     def show(thing):
         thing._ipython_display_()
@@ -243,7 +242,7 @@ def test_text_stays_text(shown, monkeypatch):
 )
 def test_only_a_run_that_nobody_attends_gets_a_still(shown, monkeypatch, content, server, live):
     kernel = SimpleNamespace(get_parent=lambda: {"content": content})
-    monkeypatch.setattr(_still, "get_ipython", lambda: SimpleNamespace(kernel=kernel))
+    monkeypatch.setattr(_widgets, "get_ipython", lambda: SimpleNamespace(kernel=kernel))
     monkeypatch.setenv("SERVER_SOFTWARE", server)
     output = shown(Explorer(lambda x: (line()[0], "<q>"), x=Control("<u>", ["a", "<s>"], "<s>")))
     assert hasattr(output, "children") == live

@@ -74,9 +74,12 @@ def _write_scripts(parts: Path, root: Path, site: Path) -> None:
         },
     }
     # Modules cannot be loaded from file://, so they are joined, beside the packages they import.
-    with tempfile.TemporaryDirectory(dir=parts) as folder:
-        for source in live_parts.SOURCES.glob("*.js"):
-            shutil.copy(source, folder)
+    with tempfile.TemporaryDirectory(dir=parts) as checkout:
+        folder, figures = Path(checkout, "book/_live"), Path(checkout, "src/qffnn/figures")
+        for copy, original in [(folder, live_parts.SOURCES), (figures, PACKAGE / "figures")]:
+            copy.mkdir(parents=True)
+            for source in original.glob("*.js"):
+                shutil.copy(source, copy)
         Path(folder, "generated.json").write_text(json.dumps(generated), encoding="utf-8")
         options = {
             "entryPoints": [f"{name}.js" for name in SCRIPTS],

@@ -1,5 +1,6 @@
 // The playground's sliders and menus.
 
+import { slider } from "../../src/qffnn/figures/slider.js";
 import { element } from "./elements.js";
 
 function control({ name, label, meaning, values }, settings, changed) {
@@ -13,21 +14,8 @@ function control({ name, label, meaning, values }, settings, changed) {
     menu.addEventListener("change", () => changed(name, menu.value));
     return element("div", { class: "qffnn-menu" }, caption, menu);
   }
-  const range = { type: "range", min: 0, max: values.length - 1, value: start };
-  const slider = element("input", { id, autocomplete: "off", ...range });
-  const shown = element("b", { "aria-hidden": true });
-  const about = element("span", { id: `${id}-about`, class: "qffnn-note" }, meaning);
-  slider.setAttribute("aria-describedby", about.id);
-  const show = () => {
-    shown.textContent = values[slider.value];
-    slider.setAttribute("aria-valuetext", shown.textContent);
-  };
-  slider.addEventListener("input", () => {
-    show();
-    changed(name, values[slider.value]);
-  });
-  show();
-  return element("div", { class: "qffnn-slider" }, caption, shown, about, slider);
+  const moved = (value) => changed(name, value);
+  return slider({ label, meaning, values, value: settings[name], changed: moved }).box;
 }
 
 export function createControls(controls, settings, changed) {

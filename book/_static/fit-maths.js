@@ -3,11 +3,13 @@ addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   const SMALLEST = 0.65; // below this it would be hard to read, so it scrolls
   const SPARE = 8; // pixels, for rounding and for a comma that follows
-  const formulas = [...document.querySelectorAll("article .math:not(table *)")];
+  const found = document.querySelectorAll("article .math:not(table *)");
+  const formulas = /** @type {HTMLElement[]} */ ([...found]);
+  /** @param {HTMLElement} formula */
   const share = (formula) => {
     const column = formula.closest("div, p, li, dd, summary");
     const width = formula.querySelector("mjx-math")?.getBoundingClientRect().width;
-    return width && column.clientWidth ? (column.clientWidth - SPARE) / width : 1;
+    return width && column?.clientWidth ? (column.clientWidth - SPARE) / width : 1;
   };
   const fit = () => {
     for (const formula of formulas) formula.style.fontSize = "";
@@ -15,7 +17,7 @@ addEventListener("load", async () => {
       if (part < 1) formulas[i].style.fontSize = `${Math.max(SMALLEST, part)}em`;
     });
   };
-  let frame;
+  let frame = 0;
   const soon = () => {
     cancelAnimationFrame(frame);
     frame = requestAnimationFrame(fit);

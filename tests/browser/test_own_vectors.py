@@ -16,7 +16,8 @@ SHOWING = """figure => {
     const all = selector => [...figure.querySelectorAll(selector)];
     const ends = e => ["x1", "y1", "x2", "y2"].map(name => +e.getAttribute(name));
     return JSON.stringify({
-        inputs: Object.fromEntries(all("input").map(e => [e.name, e.value])),
+        inputs: Object.fromEntries(all("input").map(e =>
+            [e.ariaLabel ?? e.name, e.ariaValueText ?? e.value])),
         peek: figure.querySelector("[name=peek]").checked,
         note: figure.querySelector(".note").textContent,
         captions: all(".pictures p").map(e => e.textContent).join(" ")
@@ -29,7 +30,7 @@ SHOWING = """figure => {
     });
 }"""
 SET = """(figure, settings) => Object.entries(settings).forEach(([name, value]) => {
-    const input = figure.querySelector(`[name=${name}]`);
+    const input = figure.querySelector(`[name=${name}], [aria-label=${name}]`);
     input[name === "peek" ? "checked" : "value"] = value;
     input.dispatchEvent(new Event("input", {bubbles: true}));
 })"""
@@ -81,7 +82,7 @@ def agrees_with_the_package(figure):
     showing = look_at(figure)
     assert not showing["stale"] and not re.search("NaN|Infinity|undefined", showing["pictures"])
     (x, y), inputs = vectors(showing), showing["inputs"]
-    ripe = Ripe(float(inputs["epsilon"]), float(inputs["gamma"]), peek=showing["peek"])
+    ripe = Ripe(float(inputs["ε"]), float(inputs["γ"]), peek=showing["peek"])
     (scale, p, grid), (values, law), truth = ripe.plan(x, y), ripe.law(x, y), x @ y
     theta, missed = np.arcsin(np.sqrt(p)), abs(values - truth) > ripe.tolerance(truth)
 
@@ -131,17 +132,17 @@ def agrees_with_the_package(figure):
 )
 def test_awkward_pairs(figure, x, y, remark):
     enter(figure, x, y)
-    for epsilon, gamma, peek in [(0.3, 0.2, True), (0.45, 0.05, True), (0.05, 0.01, False)]:
-        figure.evaluate(SET, {"epsilon": epsilon, "gamma": gamma, "peek": peek})
+    for epsilon_at, gamma_at, peek in [(5, 19, True), (8, 4, True), (0, 0, False)]:
+        figure.evaluate(SET, {"ε": epsilon_at, "γ": gamma_at, "peek": peek})
         assert agrees_with_the_package(figure)["note"].startswith(remark)
 
 
-def test_random_pairs_at_every_setting(figure):
+def test_random_pairs_at_every_stop_of_each_slider(figure):
     rng = np.random.default_rng(0)
-    for i in range(100):
+    for i in range(20):
         pair = rng.normal(size=(2, rng.integers(1, 9))) * 10 ** rng.uniform(-1, 0.8, (2, 1))
         x, y = (", ".join(map(str, vector)) for vector in pair)
-        settings = {"epsilon": (i // 10 + 1) / 20, "gamma": (i % 20 + 1) / 100, "peek": i % 3 > 0}
+        settings = {"ε": i % 10, "γ": i, "peek": i % 3 > 0}
         figure.evaluate(SET, {"x": x, "y": y} | settings)
         agrees_with_the_package(figure)
 
@@ -162,7 +163,7 @@ def test_everything_works_by_keyboard(figure):
         keyboard.press("Tab")
         keyboard.press(key)
         showing = agrees_with_the_package(figure)
-    moved = {"x": "2, 1", "y": "-0.1, 3", "epsilon": "0.25", "gamma": "0.19"}
+    moved = {"x": "2, 1", "y": "-0.1, 3", "ε": "0.25", "γ": "0.19"}
     assert moved.items() <= showing["inputs"].items() and not showing["peek"]
 
 

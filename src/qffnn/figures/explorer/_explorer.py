@@ -1,28 +1,25 @@
 """A figure with controls, defined once for both the notebook and the HTML book."""
 
 import math
-import os
 from collections.abc import Callable
 from functools import cached_property, partial
 
-from IPython.display import publish_display_data
+from ipywidgets import Widget
 from matplotlib.figure import Figure
 
 from qffnn._checks import LimitError
 from qffnn._runtime.progress import building_static_book
+from qffnn.figures._widgets import Interactive, Picture
 from qffnn.figures.explorer._control import Control
 from qffnn.figures.explorer._frame import Frame, render
 from qffnn.figures.explorer._live import LiveView
-from qffnn.figures.explorer._precomputed import precomputed_html
+from qffnn.figures.explorer._precomputed import precomputed_html, still_html
 from qffnn.figures.explorer._snapshot import with_current_globals
-from qffnn.figures.explorer._still import still_html, unattended
-from qffnn.figures.style import with_png
 
 MAX_FRAMES = 120
-CHECK_VARIABLE = "QFFNN_CHECK_EXPLORERS"
 
 
-class Explorer:
+class Explorer(Interactive):
     """A figure and a line of text that follow some controls.
 
     Make it a cell's last expression, or pass it to ``display``. In a notebook it is live, and
@@ -86,7 +83,7 @@ class Explorer:
             If the function raises after a move, a control changes nothing in the picture, or
             the limits of any visible axes move.
         """
-        self._view.drive()
+        self._drive()
 
     @cached_property
     def _view(self) -> LiveView:
@@ -97,23 +94,16 @@ class Explorer:
         settings = zip(controls.items(), positions, strict=True)
         return render(self._function(**{name: c.values[at] for (name, c), at in settings}))
 
-    def _ipython_display_(self) -> None:
-        data: dict[str, object]
-        controls, draw = list(self._controls.values()), partial(self._draw, self._controls)
-        checking = os.environ.get(CHECK_VARIABLE) == "1"
-        if building_static_book():
-            markup, frame = precomputed_html(controls, draw)
-            data = {"text/html": markup}
-        elif not checking and unattended():
-            frame = draw(tuple(control.start_index for control in controls))
-            data = {"text/html": still_html(controls, frame)}
-        else:
-            if checking:
-                self.check()
-            # Written out, since ipywidgets 7 has no method that returns it.
-            view = {"version_major": 2, "version_minor": 0, "model_id": self._view.box.model_id}
-            data, frame = {"application/vnd.jupyter.widget-view+json": view}, self._view.frame
-        publish_display_data(**with_png(data | {"text/plain": repr(self)}, frame.image))
+    def _as_widgets(self) -> tuple[Widget, Picture]:
+        return self._view.box, self._view.frame.image
+
+    def _as_html(self) -> tuple[str, Picture]:
+        write = precomputed_html if building_static_book() else still_html
+        markup, frame = write(list(self._controls.values()), partial(self._draw, self._controls))
+        return markup, frame.image
+
+    def _drive(self) -> None:
+        self._view.drive()
 
     def __repr__(self) -> str:
         return f"<Explorer of {', '.join(control.label for control in self._controls.values())}>"

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import ipywidgets as widgets
 import numpy as np
 
+from qffnn.figures._widgets import slider
 from qffnn.figures.explorer._control import Control
 from qffnn.figures.explorer._frame import Draw, Frame, many_frames
 from qffnn.figures.style import image_tag
@@ -100,13 +101,11 @@ class LiveView:
 
 
 def _input(control: Control, label_width: int) -> widgets.Widget:
-    shared = {
-        "options": control.labels,
-        "value": control.labels[control.start_index],
-        "description": control.label,
+    looks = {
         "style": {"description_width": f"{label_width}ch"},
         "layout": {"width": f"{label_width + 48}ch", "max_width": "98%"},
     }
+    start = control.labels[control.start_index]
     if control.is_slider:
-        return widgets.SelectionSlider(continuous_update=False, **shared)
-    return widgets.Dropdown(**shared)
+        return slider(control.label, control.labels, start, **looks)
+    return widgets.Dropdown(options=control.labels, value=start, description=control.label, **looks)

@@ -1,4 +1,4 @@
-"""An explorer as native HTML controls over every frame. The book's explorer.js swaps them."""
+"""An explorer as HTML: every frame, for explorer.js to swap, or else the opening one alone."""
 
 import itertools
 import json
@@ -35,14 +35,22 @@ def precomputed_html(controls: Sequence[Control], draw: Draw) -> tuple[str, Fram
     return markup, first
 
 
+def still_html(controls: Sequence[Control], draw: Draw) -> tuple[str, Frame]:
+    """The opening frame and its settings, for a notebook with nobody at the controls."""
+    frame = draw(tuple(control.start_index for control in controls))
+    settings = "; ".join(f"{c.label}: {c.labels[c.start_index]}" for c in controls)
+    markup = (
+        '<div class="qffnn-still-explorer mathjax_ignore tex2jax_ignore">'
+        f"<p><b>{escape(settings)}.</b> <i>Run this cell to move the controls.</i></p>"
+        f"{image_tag(frame.image)}<p>{escape(frame.text)}</p></div>"
+    )
+    return markup, frame
+
+
 def _input(control: Control) -> str:
     if control.is_slider:
         shown = escape(control.labels[control.start_index])
-        field = (
-            f'<input type="range" min="0" max="{len(control.values) - 1}"'
-            f' value="{control.start_index}" aria-valuetext="{shown}" autocomplete="off">'
-            f'<span class="qffnn-value" aria-hidden="true">{shown}</span>'
-        )
+        field = f'<data value="{control.start_index}">{shown}</data>'  # the script makes the slider
     else:
         options = "".join(
             f'<option value="{position}"{" selected" * (position == control.start_index)}>'

@@ -6,6 +6,9 @@ from importlib.resources import files
 from numpy.typing import ArrayLike
 
 from qffnn._checks import vector_pair
+from qffnn.figures._scripts import joined
+
+_MODULES = ("law", "pictures", "element")
 
 
 class OwnVectors:
@@ -24,18 +27,15 @@ class OwnVectors:
         )
 
     def _repr_html_(self) -> str:
-        style, law, pictures, element = (
-            files(__name__).joinpath(name).read_text(encoding="utf-8")
-            for name in ("style.css", "law.js", "pictures.js", "element.js")
-        )
+        style = files(__name__).joinpath("style.css").read_text(encoding="utf-8")
+        script = joined("slider.js", *(f"own_vectors/{name}.js" for name in _MODULES))
         # JupyterLab would otherwise take the keys for its own shortcuts.
         return (
             f'<qffnn-vectors x="{escape(self._x)}" y="{escape(self._y)}" class="mathjax_ignore"'
             ' role="group" aria-label="RIPE on your own vectors" data-lm-suppress-shortcuts="true">'
             '<p class="unscripted">This figure needs JavaScript. In a notebook, run its cell.</p>'
             f"</qffnn-vectors><style>{style}</style>"
-            f'<script>if (!customElements.get("qffnn-vectors")) {{\n'
-            f"{law}{pictures}{element}}}</script>"
+            f'<script>if (!customElements.get("qffnn-vectors")) {script}</script>'
         )
 
     def __repr__(self) -> str:

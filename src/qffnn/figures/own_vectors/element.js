@@ -1,13 +1,14 @@
 // The controls. What the reader types reaches the page only through textContent.
+
+import { slider } from "../slider.js";
+import { LARGEST_TABLE, clamp, dot, law, norm, plan } from "./law.js";
+import { drawLaw, drawPlane, drawTrial, shown } from "./pictures.js";
+
 const LAW_HEIGHT = 190;
-const field = (name, input, label = name) =>
-  `<label><span>${label}</span><input name="${name}" autocomplete="off" ${input}>`;
 const MARKUP = `
 <div class="fields">
-  ${field("x", 'type="text" spellcheck="false"')}</label>
-  ${field("y", 'type="text" spellcheck="false"')}</label>
-  ${field("epsilon", 'type="range" min="0.05" max="0.5" step="0.05" value="0.3"', "ε")}<b></b></label>
-  ${field("gamma", 'type="range" min="0.01" max="0.2" step="0.01" value="0.2"', "γ")}<b></b></label>
+  <label><span>x</span><input name="x" type="text" autocomplete="off" spellcheck="false"></label>
+  <label><span>y</span><input name="y" type="text" autocomplete="off" spellcheck="false"></label>
   <label><input name="peek" type="checkbox" autocomplete="off" checked><span>peek</span></label>
 </div>
 <p class="note" role="status"></p>
@@ -23,15 +24,21 @@ const MARKUP = `
     <p role="status"></p>
   </div>
 </div>`;
+/** @type {Record<string, number[]>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
+// 1/parts, 2/parts, and so on.
+/** @type {(count: number, parts: number) => number[]} */
+const multiples = (count, parts) => Array.from({ length: count }, (_, i) => (i + 1) / parts);
+
+/** @param {HTMLInputElement} input */
 const parse = ({ name, value }) => {
   const bare = value.replaceAll("−", "-").replace(/^[\s[(]+|[\s\]),]+$/g, "");
   if (!bare) throw new RangeError(`Type some numbers for ${name}, such as 1, 2, 3.`);
   const words = bare.split(/\s*,\s*|\s+/);
   if (words.length > 1000) throw new RangeError(`${name} may have at most 1,000 entries.`);
   return words.map((word) => {
-    const [size, quoted] = [Math.abs(word), `In ${name}, “${word.slice(0, 30)}” is`];
+    const [size, quoted] = [Math.abs(Number(word)), `In ${name}, “${word.slice(0, 30)}” is`];
     if (!/^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(word))
       throw new RangeError(word ? `${quoted} not a number.` : `In ${name}, a number is missing.`);
     if (size > 1e50 || (size < 1e-50 && /^[^e]*[1-9]/i.test(word)))
@@ -41,9 +48,11 @@ const parse = ({ name, value }) => {
 };
 
 // Two perpendicular unit vectors whose plane holds x and y. With one entry, the second is zero.
+/** @type {(x: number[], y: number[]) => number[][]} */
 const planeOf = (x, y) => {
   const axes = [0, 1].map((axis) => x.map((_, i) => +(i === axis)));
   if (x.length <= 2) return axes;
+  /** @type {number[][]} */
   const basis = [];
   for (const v of [x, y, ...axes]) {
     const along = basis.map((axis) => dot(v, axis));
@@ -54,6 +63,7 @@ const planeOf = (x, y) => {
   return basis.slice(0, 2);
 };
 
+/** @param {import("./law.js").Trial} trial */
 const remark = ({ S, p, G }) => {
   if (!S) return "A zero vector has no state. RIPE answers 0, and makes no query.";
   if (G > LARGEST_TABLE) return "This grid is too fine to draw its law. Try shorter vectors.";
@@ -64,19 +74,35 @@ const remark = ({ S, p, G }) => {
 };
 
 class OwnVectors extends HTMLElement {
+  /** @type {Record<string, HTMLInputElement>} */
+  inputs = {};
+  epsilon = slider({ label: "ε", values: multiples(10, 20), value: 0.3 });
+  gamma = slider({ label: "γ", values: multiples(20, 100), value: 0.2 });
+  /** @type {number[][]} */
+  vectors = [];
+  /** @type {number[][]} */
+  basis = [];
+  reach = 1;
+  problem = "";
+
   connectedCallback() {
-    if (this.inputs) return; // a notebook takes cells out of the page and puts them back
+    if (this.inputs.x) return; // a notebook takes cells out of the page and puts them back
     this.insertAdjacentHTML("beforeend", MARKUP);
-    this.inputs = Object.fromEntries(this.all("input").map((input) => [input.name, input]));
+    for (const input of this.querySelectorAll("input")) this.inputs[input.name] = input;
+    this.inputs.peek.parentElement?.before(this.epsilon.box, this.gamma.box);
     this.all("[role=slider]").forEach((tip, i) => this.makeMovable(tip, i));
-    for (const name of "xy") this.inputs[name].value = this.getAttribute(name);
-    this.oninput = ({ target }) => (target.type === "text" ? this.read() : this.draw());
+    const typed = [this.inputs.x, this.inputs.y];
+    for (const input of typed) input.value = this.getAttribute(input.name) ?? "";
+    this.addEventListener("input", ({ target }) =>
+      typed.some((input) => input === target) ? this.read() : this.draw(),
+    );
     this.read();
     new ResizeObserver(() => requestAnimationFrame(() => this.draw())).observe(this);
   }
 
+  /** @param {string} selector */
   all(selector) {
-    return [...this.querySelectorAll(selector)];
+    return /** @type {HTMLElement[]} */ ([...this.querySelectorAll(selector)]);
   }
 
   read() {
@@ -86,39 +112,43 @@ class OwnVectors extends HTMLElement {
         throw new RangeError(`x and y need as many entries, but have ${x.length} and ${y.length}.`);
       const needed = 1.1 * (Math.max(norm(x), norm(y)) || 4);
       const decade = 10 ** Math.floor(Math.log10(needed));
-      this.reach = decade * [1, 2, 5, 10, 20].find((times) => times * decade >= needed);
+      this.reach = decade * ([1, 2, 5, 10].find((times) => times * decade >= needed) ?? 20);
       [this.vectors, this.basis, this.problem] = [[x, y], planeOf(x, y), ""];
     } catch (error) {
-      this.problem = error.message;
+      this.problem = /** @type {Error} */ (error).message;
     }
     this.draw();
   }
 
   // Where a vector's tip is, from −1 to 1 across and up the picture.
+  /** @param {number} i */
   place(i) {
     return this.basis.map((axis) => dot(axis, this.vectors[i]) / this.reach);
   }
 
+  /** @param {number} i @param {number[]} place */
   move(i, place) {
     const [a, b] = place.map((share) => clamp(share, -0.92, 0.92) * this.reach);
     // A long vector has small entries, and rounding them must not take it out of the plane.
     const [e, f] = this.basis;
     const step = 10 ** Math.floor(Math.log10(this.reach / (25 * e.length)));
+    /** @param {number} entry */
     const tidy = (entry) => Number((Math.round(entry / step) * step).toPrecision(12));
     this.vectors[i] = e.map((_, entry) => tidy(a * e[entry] + b * f[entry]));
     this.inputs["xy"[i]].value = this.vectors[i].join(", ");
     this.draw();
   }
 
+  /** @param {HTMLElement} tip @param {number} i */
   makeMovable(tip, i) {
-    let grip;
+    let grip = { place: [0, 0], x: 0, y: 0 };
     tip.onpointerdown = (event) => {
       tip.setPointerCapture(event.pointerId);
       grip = { place: this.place(i), x: event.clientX, y: event.clientY };
     };
     tip.onpointermove = ({ pointerId, clientX, clientY }) => {
       if (!tip.hasPointerCapture(pointerId)) return;
-      const [[a, b], half] = [grip.place, tip.parentElement.clientWidth / 2];
+      const [[a, b], half] = [grip.place, this.all(".plane")[0].clientWidth / 2];
       this.move(i, [a + (clientX - grip.x) / half, b - (clientY - grip.y) / half]);
     };
     tip.onkeydown = (event) => {
@@ -130,37 +160,39 @@ class OwnVectors extends HTMLElement {
   }
 
   draw() {
-    const { epsilon, gamma, peek } = this.inputs;
     const [[note, ...captions], svgs] = [this.all(".note, .pictures p"), this.all("svg")];
+    /** @type {(where: HTMLElement, words: string) => unknown} */
     const say = (where, words) => where.textContent === words || (where.textContent = words);
-    for (const slider of [epsilon, gamma]) say(slider.nextElementSibling, slider.value);
-    this.querySelector(".pictures").inert = Boolean(this.problem);
+    this.all(".pictures")[0].inert = Boolean(this.problem);
     note.classList.toggle("problem", Boolean(this.problem));
     if (this.problem) return say(note, this.problem);
 
-    const trial = plan(...this.vectors, +epsilon.value, +gamma.value, peek.checked);
+    const [x, y] = this.vectors;
+    const trial = plan(x, y, this.epsilon.read(), this.gamma.read(), this.inputs.peek.checked);
     const { truth, S, p, theta, G, omega, Q, queries } = trial;
     const answers = S && G <= LARGEST_TABLE ? law(trial) : null;
     const [size, , width] = svgs.map((svg) => svg.clientWidth || 280);
     const tips = [this.place(0), this.place(1)];
     [
-      [size, size, drawPlane(size, tips, this.reach)],
-      [size, size, S ? drawTrial(size, trial) : []],
-      [width, LAW_HEIGHT, answers ? drawLaw(width, LAW_HEIGHT, trial, answers) : []],
-    ].forEach(([wide, high, shapes], i) => {
-      svgs[i].setAttribute("viewBox", `0 0 ${wide} ${high}`);
+      { box: [size, size], shapes: drawPlane(size, tips, this.reach) },
+      { box: [size, size], shapes: S ? drawTrial(size, trial) : [] },
+      { box: [width, LAW_HEIGHT], shapes: answers ? drawLaw(width, LAW_HEIGHT, trial, answers) : [] },
+    ].forEach(({ box, shapes }, i) => {
+      svgs[i].setAttribute("viewBox", `0 0 ${box.join(" ")}`);
       svgs[i].innerHTML = shapes.join("");
     });
     this.all("[role=slider]").forEach((tip, i) => {
       [tip.style.left, tip.style.top] = [`${50 + 50 * tips[i][0]}%`, `${50 - 50 * tips[i][1]}%`];
-      tip.setAttribute("aria-valuenow", norm(this.vectors[i]));
+      tip.setAttribute("aria-valuenow", String(norm(this.vectors[i])));
       tip.setAttribute("aria-valuetext", this.vectors[i].join(", "));
     });
 
+    /** @param {number} n */
     const count = (n) => (n < 1e12 ? n.toLocaleString("en") : shown(n));
+    /** @param {number} angle */
     const degrees = (angle) => `${((angle * 180) / Math.PI).toFixed(1)}°`;
-    const miss = answers?.reduce((sum, { chance, missed }) => sum + missed * chance, 0);
-    const risk = miss < 1e-9 ? "below 1e-9" : answers && shown(miss, 2);
+    const miss = (answers ?? []).reduce((sum, { chance, missed }) => sum + (missed ? chance : 0), 0);
+    const risk = miss < 1e-9 ? "below 1e-9" : shown(miss, 2);
     const peak = omega < 1e6 ? omega.toFixed(2) : shown(omega);
     const lines = [
       `angle ${degrees(2 * theta)}\n⟨x, y⟩ = ${shown(truth)}\nS = ${shown(S)}`,

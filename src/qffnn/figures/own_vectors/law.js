@@ -1,11 +1,20 @@
-// The twin of Ripe.plan and Ripe.law. tests/browser/test_own_vectors.py holds it to them.
-const LARGEST_TABLE = 200_000;
-const dot = (u, v) => u.reduce((sum, entry, i) => sum + entry * v[i], 0);
-const norm = (u) => Math.sqrt(dot(u, u));
-const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+// The twin of Ripe.plan and Ripe.law. tests/test_own_vectors_law.py holds it to them.
+
+/** @typedef {ReturnType<typeof plan>} Trial */
+/** @typedef {{ value: number, chance: number, missed: boolean }} Answer */
+
+export const LARGEST_TABLE = 200_000;
+/** @type {(u: number[], v: number[]) => number} */
+export const dot = (u, v) => u.reduce((sum, entry, i) => sum + entry * v[i], 0);
+/** @type {(u: number[]) => number} */
+export const norm = (u) => Math.sqrt(dot(u, u));
+/** @type {(value: number, low: number, high: number) => number} */
+export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+/** @type {(d: number) => number} */
 const sinc = (d) => (d ? Math.sin(Math.PI * d) / (Math.PI * d) : 1);
 
 // The chance that most of Q runs do what each does with the chance q.
+/** @type {(Q: number, q: number) => number} */
 const majority = (Q, q) => {
   let [sum, ways] = [0, 1];
   for (let m = Q; m > Q / 2; m--) {
@@ -15,7 +24,14 @@ const majority = (Q, q) => {
   return sum;
 };
 
-const plan = (x, y, epsilon, gamma, peek) => {
+/**
+ * @param {number[]} x
+ * @param {number[]} y
+ * @param {number} epsilon
+ * @param {number} gamma
+ * @param {boolean} peek
+ */
+export const plan = (x, y, epsilon, gamma, peek) => {
   const [truth, S] = [dot(x, y), norm(x) * norm(y)];
   const p = (1 - clamp(truth / S, -1, 1)) / 2;
   const tolerance = epsilon * Math.max(1, Math.abs(truth));
@@ -29,7 +45,9 @@ const plan = (x, y, epsilon, gamma, peek) => {
 };
 
 // Every answer that the median can give, falling, with its chance.
-const law = ({ truth, S, tolerance, G, omega, Q }) => {
+/** @type {(trial: Trial) => Answer[]} */
+export const law = ({ truth, S, tolerance, G, omega, Q }) => {
+  /** @param {number} d */
   const F = (d) => (sinc(d) / sinc(d / G)) ** 2; // here |d| < G, so never 0/0
   let [oneRun, before] = [0, 0];
   return Array.from({ length: Math.floor(G / 2) + 1 }, (_, j) => {

@@ -1,24 +1,22 @@
 """The playground, defined once for both the notebook and the HTML book."""
 
-import os
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
-from IPython.display import HTML, publish_display_data
+from IPython.display import HTML
+from ipywidgets import Widget
 
 from qffnn._checks import Array, whole_number
 from qffnn._page.playground.twins import Settings, Twins
-from qffnn._runtime.progress import building_static_book
-from qffnn.figures.explorer._explorer import CHECK_VARIABLE
-from qffnn.figures.explorer._still import unattended
+from qffnn.figures._widgets import Interactive, Picture, shows_widgets
 from qffnn.figures.playground._markup import playground_html, program_html
 from qffnn.figures.playground._picture import STEPS_ON_AN_AXIS, draw
 from qffnn.figures.playground._widgets import PlaygroundWidgets
-from qffnn.figures.style import picture, with_png
+from qffnn.figures.style import picture
 
 
-class Playground:
+class Playground(Interactive):
     """A noisy network and its exact twin. As a cell's last expression, it shows with controls.
 
     Those run a pair of their own, from step 0. The methods here are for experiments in code.
@@ -65,35 +63,24 @@ class Playground:
     @property
     def program(self) -> Any:
         """The NumPy program that it runs, in an editor. Make it a cell's last expression."""
-        return HTML(program_html()) if _is_still() else self._widgets.editor
+        return self._widgets.editor if shows_widgets() else HTML(program_html())
 
     @cached_property
     def _widgets(self) -> PlaygroundWidgets:
         return PlaygroundWidgets(Twins(self._twins.settings))
 
-    def _ipython_display_(self) -> None:
-        data: dict[str, object]
-        if _is_still():
-            finished = Twins(self._twins.settings)
-            for step in (0, 1, 2, 5, 10, *range(20, STEPS_ON_AN_AXIS + 1, 20)):
-                finished.train(step - finished.steps).look(seconds=0)
-            image = picture(draw(finished.look()))
-            data = {"text/html": playground_html(self._twins.settings, finished, image)}
-        else:
-            if _is_checking():
-                self._widgets.drive()
-            view = {"version_major": 2, "version_minor": 0, "model_id": self._widgets.box.model_id}
-            data = {"application/vnd.jupyter.widget-view+json": view}
-            image = self._widgets.view.frame.image
-        publish_display_data(**with_png(data | {"text/plain": repr(self)}, image))
+    def _as_widgets(self) -> tuple[Widget, Picture]:
+        return self._widgets.box, self._widgets.view.frame.image
+
+    def _as_html(self) -> tuple[str, Picture]:
+        finished = Twins(self._twins.settings)
+        for step in (0, 1, 2, 5, 10, *range(20, STEPS_ON_AN_AXIS + 1, 20)):
+            finished.train(step - finished.steps).look(seconds=0)
+        image = picture(draw(finished.look()))
+        return playground_html(self._twins.settings, finished, image), image
+
+    def _drive(self) -> None:
+        self._widgets.drive()
 
     def __repr__(self) -> str:
         return f"<Playground at step {self._twins.steps}>"
-
-
-def _is_checking() -> bool:
-    return os.environ.get(CHECK_VARIABLE) == "1"
-
-
-def _is_still() -> bool:
-    return building_static_book() or (unattended() and not _is_checking())
