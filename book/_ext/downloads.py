@@ -1,7 +1,6 @@
 """Offer each chapter's notebook, and the wheel that runs it, to a reader who has only the HTML."""
 
 import base64
-import subprocess
 import sys
 from html import escape
 from pathlib import Path
@@ -11,6 +10,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.osutil import relative_uri
+from subprocesses import CommandFailed, run
 
 WHEELS = "_static/qffnn-*.whl"
 
@@ -25,9 +25,10 @@ def build_wheel(app: Sphinx) -> None:
     # Calling the backend directly needs no network, as an isolated build would.
     folder = Path(app.outdir, WHEELS).parent
     command = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", str(folder)]
-    done = subprocess.run(command, cwd=app.srcdir, capture_output=True, text=True, errors="replace")
-    if done.returncode != 0:
-        logger.warning(f"could not build the wheel that the site offers: {done.stderr}")
+    try:
+        run(*command, folder=Path(app.srcdir))
+    except CommandFailed as failure:
+        logger.warning(f"could not build the wheel that the site offers: {failure.complaints}")
 
 
 def offer_notebook(app: Sphinx, doctree: nodes.document) -> None:

@@ -1,25 +1,29 @@
-"""Fetch Pyodide, NumPy and CodeMirror, pinned by hash, and keep them for the next build."""
+"""Fetch Pyodide, NumPy and CodeMirror, pinned by hash, and keep them once they have worked."""
 
 import base64
+import hashlib
 import json
+import re
 import shutil
-import subprocess
 import sys
-import sysconfig
-import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from filelock import FileLock
+from live_licences import notices
+from sphinx.util import logging
+from subprocesses import CommandFailed, run
 
 from qffnn._runtime.code_version import digest
 
 SOURCES = Path(__file__).parents[1] / "_live"
-PINS = ("package.json", "package-lock.json", "numpy.txt", "precompile.js")
+PINS = ("package.json", "package-lock.json", "numpy.txt", "precompile.js", "precompile.py")
 PYODIDE_FILES = ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "pyodide-lock.json")
 # What the Pyodide of package.json runs.
 PLATFORM = ["--python-version", "3.14", "--platform", "pyemscripten_2026_0_wasm32"]
-SECONDS_TO_FETCH = 600
+OLDEST_NODE = 18
+
+logger = logging.getLogger(__name__)
 
 
 class MissingParts(Exception):
@@ -28,104 +32,144 @@ class MissingParts(Exception):
 
 def fetched(store: Path) -> Path:
     """A folder with `node_modules`, the runtime as `python.js`, and `licences.txt`."""
-    npm = shutil.which("npm")
-    if npm is None or shutil.which("node") is None:
+    if shutil.which("npm") is None or shutil.which("node") is None:
         raise MissingParts("npm was not found. Install Node.js, which brings it, and build again")
     pins = [(SOURCES / name).read_bytes() for name in PINS]
     folder = store / digest([pins, Path(__file__).read_bytes()])
     store.mkdir(parents=True, exist_ok=True)
     with FileLock(store / "lock"):
-        if (folder / "complete").exists():
-            return folder
-        for stale in filter(Path.is_dir, store.iterdir()):
-            shutil.rmtree(stale)
-        folder.mkdir()
-        for name in PINS:
-            shutil.copy(SOURCES / name, folder)
-        quiet = ["--ignore-scripts", "--no-audit", "--no-fund", "--no-update-notifier"]
-        patience = ["--fetch-retries=1", "--fetch-retry-mintimeout=1000", "--fetch-timeout=60000"]
-        command = [npm, "ci", "--omit=dev", "--prefer-offline", *quiet, *patience]
-        _fetch("npm could not fetch Pyodide and CodeMirror", command, folder)
-        command = [sys.executable, "-m", "pip", "download", "--no-deps", "--only-binary=:all:"]
-        command += [*PLATFORM, "--require-hashes", "-r", "numpy.txt", "--retries=1", "--quiet"]
-        _fetch("pip could not fetch NumPy for the browser", command, folder)
-        (wheel,) = folder.glob("numpy-*.whl")
-        _pack_runtime(folder, wheel)
-        (folder / "licences.txt").write_text("\n\n".join(_licences(folder, wheel)), "utf-8")
-        (folder / "complete").touch()
+        if not _is_usable(folder):
+            for stale in filter(Path.is_dir, store.iterdir()):
+                shutil.rmtree(stale)
+            folder.mkdir()
+            for name in PINS:
+                shutil.copy(SOURCES / name, folder)
+            _install_modules(folder)
+            _fetch_numpy(folder)
+            _pack_runtime(folder)
+            (folder / "complete").touch()
+        text = notices(folder, _wheel(folder), SOURCES / "pyodide-contents.toml")
+        (folder / "licences.txt").write_text(text, encoding="utf-8")
+    if change := _change_of_numpy(folder):
+        logger.info(f"{change}, which passed a trial. Pin it in book/_live/numpy.txt.")
     return folder
 
 
 def as_script(files: Mapping[str, bytes]) -> str:
-    """A classic script that adds `files` to those which the page hands its worker."""
+    """A classic script that adds `files` to those which the page hands its worker.
+
+    Its last act is to mark its own element, which a copy that was cut short never does.
+    """
     encoded = {name: base64.b64encode(content).decode() for name, content in files.items()}
-    return f"Object.assign((globalThis.qffnnFiles ??= {{}}), {json.dumps(encoded)});\n"
+    return (
+        f"Object.assign((globalThis.qffnnFiles ??= {{}}), {json.dumps(encoded)});\n"
+        'globalThis.document?.currentScript.toggleAttribute("data-whole");\n'
+    )
 
 
 def run_node(folder: Path, *arguments: str) -> None:
-    done = subprocess.run(
-        ["node", *arguments], cwd=folder, capture_output=True, text=True, errors="replace"
-    )
-    if done.returncode != 0:
-        raise MissingParts(
-            f"Node.js failed on {arguments[0]} ({_cause(done.stderr)}). Use version 18 or later"
-        )
-
-
-def _fetch(failure: str, command: list[str], folder: Path) -> None:
     try:
-        done = subprocess.run(
-            command,
-            cwd=folder,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            timeout=SECONDS_TO_FETCH,
+        run(_program("node"), *arguments, folder=folder)
+    except CommandFailed as cause:
+        raise MissingParts(f"Node.js failed on {arguments[0]} ({cause})") from None
+
+
+def _program(name: str) -> str:
+    return shutil.which(name) or name  # on Windows, npm is npm.cmd
+
+
+def _is_usable(folder: Path) -> bool:
+    """Parts that once worked may since have been damaged, or copied from another machine."""
+    if not all((folder / name).exists() for name in ("complete", "python.js")):
+        return False
+    try:
+        _try_esbuild(folder)
+    except MissingParts:
+        return False
+    return True
+
+
+def _install_modules(folder: Path) -> None:
+    # esbuild's program is an optional dependency, which npm leaves out in silence if it must.
+    wanted = ["--omit=dev", "--include=optional", "--prefer-offline"]
+    quiet = ["--ignore-scripts", "--no-audit", "--no-fund", "--no-update-notifier"]
+    patience = ["--fetch-retries=1", "--fetch-retry-mintimeout=1000", "--fetch-timeout=60000"]
+    try:
+        version = re.match(r"v(\d+)", run(_program("node"), "--version", folder=folder))
+        if version and int(version[1]) < OLDEST_NODE:
+            raise MissingParts(f"Node.js {version[1]} is too old. Use {OLDEST_NODE} or later")
+        run(_program("npm"), "ci", *wanted, *quiet, *patience, folder=folder)
+    except CommandFailed as cause:
+        raise MissingParts(
+            f"npm could not fetch Pyodide and CodeMirror ({cause}). Build again with a network"
+        ) from None
+    _try_esbuild(folder)
+
+
+def _try_esbuild(folder: Path) -> None:
+    try:
+        run(_program("node"), "--eval", "require('esbuild').transformSync('')", folder=folder)
+    except CommandFailed as cause:
+        raise MissingParts(
+            f"npm did not install a working esbuild ({cause}). Build again, which fetches it afresh"
+        ) from None
+
+
+def _fetch_numpy(folder: Path) -> None:
+    """The pinned wheel, or else the newest: NumPy withdraws a candidate once its release is out."""
+    pip = [sys.executable, "-m", "pip", "download", "--no-deps", "--only-binary=:all:", *PLATFORM]
+    for wanted in (["--require-hashes", "-r", "numpy.txt"], ["--pre", "numpy"]):
+        try:
+            run(*pip, *wanted, "--retries=1", "--quiet", folder=folder)
+            break
+        except CommandFailed as cause:
+            if "DO NOT MATCH THE HASHES" in cause.complaints:
+                raise _not_as_pinned() from None
+            is_offline = "Retrying" in cause.complaints
+            if is_offline or "No matching distribution" not in cause.complaints:
+                raise MissingParts(
+                    f"pip could not fetch NumPy for the browser ({cause}). "
+                    "Build again with a network"
+                ) from None
+    else:
+        raise MissingParts(
+            f"pip's index offers no NumPy for {PLATFORM[-1]}. Choose an index that does, "
+            "or put such a wheel in a folder and name that in PIP_FIND_LINKS"
         )
-        cause = _cause(done.stderr) if done.returncode else None
-    except subprocess.TimeoutExpired:
-        cause = f"no answer in {SECONDS_TO_FETCH} s"
-    if cause:
-        raise MissingParts(f"{failure} ({cause}). Build again with a network")
+    checksum = hashlib.sha256(_wheel(folder).read_bytes()).hexdigest()
+    if not _change_of_numpy(folder) and checksum not in (folder / "numpy.txt").read_text("utf-8"):
+        raise _not_as_pinned()
 
 
-def _cause(complaints: str) -> str:
-    lines = [line.strip() for line in complaints.splitlines() if line.strip()]
-    return [*(line for line in lines if "error" in line.lower()), *lines, "no message"][0][:160]
+def _not_as_pinned() -> MissingParts:
+    return MissingParts(
+        "NumPy for the browser does not have the hash in book/_live/numpy.txt, so it was refused. "
+        "Run `pip cache purge`, check pip's index, and build again"
+    )
 
 
-def _pack_runtime(folder: Path, wheel: Path) -> None:
-    run_node(folder, "precompile.js", wheel.name)
+def _wheel(folder: Path) -> Path:
+    (wheel,) = folder.glob("numpy-*.whl")
+    return wheel
+
+
+def _change_of_numpy(folder: Path) -> str:
+    (pinned,) = re.findall(r"numpy==(\S+)", (folder / "numpy.txt").read_text("utf-8"))
+    taken = _wheel(folder).name.split("-")[1]
+    if taken == pinned:
+        return ""
+    return f"NumPy {pinned} for the browser is not on pip's index, so the build took {taken}"
+
+
+def _pack_runtime(folder: Path) -> None:
+    try:
+        run(_program("node"), "precompile.js", _wheel(folder).name, folder=folder)
+    except CommandFailed as cause:
+        if change := _change_of_numpy(folder):
+            raise MissingParts(
+                f"{change}, which failed its trial ({cause}). Pin another in book/_live/numpy.txt"
+            ) from None
+        raise MissingParts(f"Pyodide and NumPy did not run under Node.js ({cause})") from None
     files = {name: (folder / "node_modules/pyodide" / name).read_bytes() for name in PYODIDE_FILES}
     files |= {name: (folder / name).read_bytes() for name in ("python_stdlib.zip", "numpy.zip")}
     (folder / "python.js").write_text(as_script(files), encoding="ascii")
-
-
-def _licences(folder: Path, wheel: Path) -> Iterator[str]:
-    modules = folder / "node_modules"
-    pyodide = json.loads((modules / "pyodide/package.json").read_text(encoding="utf-8"))
-    yield "The editors and the playground of this book are built on the following."
-    yield _notice(
-        f"Pyodide {pyodide['version']}",
-        "By the Pyodide contributors and Mozilla, under the Mozilla Public License 2.0:\n"
-        f"https://mozilla.org/MPL/2.0/\nIts source is at {pyodide['homepage']}\n"
-        "It is built with Emscripten, under the MIT licence, and holds CPython.",
-    )
-    # Pyodide's package has no copy of Python's licence, and the Python that runs the build may.
-    python = Path(sysconfig.get_path("stdlib"), "LICENSE.txt")
-    text = python.read_text(encoding="utf-8") if python.exists() else ""
-    yield _notice("CPython", f"{copyright}\n\nhttps://docs.python.org/3/license.html\n\n{text}")
-    with zipfile.ZipFile(wheel) as archive:
-        for name in archive.namelist():
-            if ".dist-info/licenses/" in name and not name.endswith("/"):
-                yield _notice(name, archive.read(name).decode())
-    locked = json.loads((folder / "package-lock.json").read_text(encoding="utf-8"))["packages"]
-    for path, package in locked.items():
-        name = path.removeprefix("node_modules/")
-        is_shipped = name and "esbuild" not in name and name != "ws" and name[:7] != "@types/"
-        for licence in (folder / path).glob("LICENSE*") if is_shipped else ():
-            yield _notice(f"{name} {package['version']}", licence.read_text(encoding="utf-8"))
-
-
-def _notice(title: str, text: str) -> str:
-    return f"{'=' * 80}\n{title}\n\n{text.strip()}\n"
