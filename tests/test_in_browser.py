@@ -53,7 +53,7 @@ def test_an_answer_does_not_outlive_its_check(check):
         ("x = 1\nnp.ones(2) + np.ones(3)", "ValueError in line 2"),
         ("def f(sizes):\n    raise SystemExit", "SystemExit in line 2"),
         ("input()", "EOFError in line 1"),
-        ("def f(sizes):\n    return sizes[99]", "at: return sizes[99]"),
+        ("def f(sizes):\n    return sizes[99]", "IndexError in line 2"),
     ],
 )
 def test_an_error_names_its_line(check, code, told):

@@ -12,7 +12,9 @@ from typing import Any
 
 import nbformat
 
-CHECK_CALL = re.compile(r'^check\("(\d+\.\d+)", (\w+)\)', re.MULTILINE)
+from qffnn.exercises._check import NUMBER
+
+CHECK_CALL = re.compile(rf'^check\("({NUMBER})", (\w+)\)', re.MULTILINE)
 IN_THE_BROWSER = {"numpy", *sys.stdlib_module_names}
 Import = ast.Import | ast.ImportFrom
 

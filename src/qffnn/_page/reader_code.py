@@ -1,27 +1,64 @@
-"""Running code that a reader has typed, and saying in which line it went wrong."""
+"""Running code that a reader has typed or pasted, as a notebook would run a cell."""
 
+import ast
 import linecache
-import traceback
+import re
 from typing import Any
 
-FILE = "<your code>"
+import numpy as np
+
+from qffnn._page.pasted import cleaned
+from qffnn.exercises._errors import FILE, described
+
+__all__ = ["FILE", "caveats", "cleaned", "described", "run"]
+
+# WebAssembly has 32-bit addresses, which NumPy's integers follow, and no floating-point flags.
+HAS_32_BITS = np.iinfo(np.int_).bits == 32
+OVERFLOW = (
+    "In this page NumPy's integers have 32 bits, and wrap round past 2,147,483,647. "
+    "Python's own integers, floats and dtype=np.int64 have room for more, as a notebook has."
+)
+NO_WARNING = (
+    "An inf or a nan often comes from dividing by zero. "
+    "A notebook would warn of that, but NumPy in this page cannot."
+)
+_SENTENCE = re.compile(r"[A-Z][a-z']*[,:]?( [^\s=]+){2,}\s*$")
 
 
-def run(source: str, namespace: dict[str, Any]) -> None:
-    # A traceback, and so `check`, finds the text of a line here.
-    linecache.cache[FILE] = len(source), None, source.splitlines(keepends=True), FILE
-    exec(compile(source, FILE, "exec"), namespace)
+def run(source: str, namespace: dict[str, Any], file: str = FILE) -> None:
+    """Clean `source` and run it. The value of a bare last expression is printed."""
+    source = cleaned(source)
+    # A traceback finds the text of a line here.
+    linecache.cache[file] = len(source), None, [f"{it}\n" for it in source.split("\n")], file
+    module = _parsed(source, file)
+    last = module.body[-1] if module.body and not source.rstrip().endswith(";") else None
+    namespace.setdefault("display", _display)
+    if not isinstance(last, ast.Expr):
+        exec(compile(module, file, "exec"), namespace)
+        return
+    module.body.pop()
+    exec(compile(module, file, "exec"), namespace)
+    value = eval(compile(ast.Expression(last.value), file, "eval"), namespace)
+    if value is not None:
+        _display(value)
 
 
-def described(error: BaseException) -> str:
-    """The error, and the last line of the reader's that it came through."""
-    what, number, line = str(error), None, None
-    if isinstance(error, SyntaxError) and error.filename == FILE:
-        what, number, line = error.msg, error.lineno, error.text
-    else:
-        for frame in traceback.extract_tb(error.__traceback__):
-            if frame.filename == FILE:
-                number, line = frame.lineno, frame.line
-    where = f" in line {number}" if number else ""
-    quoted = f"\n    {line.strip()}" if line and line.strip() else ""
-    return f"{type(error).__name__}{where}{': ' if what else ''}{what}{quoted}"
+def caveats(shown: str) -> list[str]:
+    """How NumPy in the page differs from a notebook's, where that may explain what was `shown`."""
+    # All but one in 200 of the integers that have wrapped round have 8 to 10 digits.
+    signs = {OVERFLOW: r"(?<![\w.,])\d{8,10}(?![\w.])", NO_WARNING: r"\b(inf|nan)\b"}
+    return [note for note, sign in signs.items() if HAS_32_BITS and re.search(sign, shown)]
+
+
+def _parsed(source: str, file: str) -> ast.Module:
+    try:
+        return ast.parse(source, file)
+    except SyntaxError as error:
+        if _SENTENCE.match(error.text or ""):
+            error.msg = "this line reads as prose. Delete it, or put # before it"
+        raise
+
+
+def _display(*values: Any) -> None:
+    for value in values:
+        print(repr(value))

@@ -1,87 +1,94 @@
 """What the HTML book's worker calls. Requests and replies are JSON, and it needs NumPy alone."""
 
 import builtins
+import inspect
 import io
 import json
 import sys
 import warnings
 from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout
+from pkgutil import resolve_name
 from typing import Any
 
-import numpy as np
-
 from qffnn._page import reader_code
-from qffnn._page.playground.data import EDGE
-from qffnn._page.playground.twins import NOISES, PROGRAM, Settings, Twins
-from qffnn.exercises._check import verdict_on
 
+# A request names its job, and gives the job's arguments. Each job is imported when first wanted.
+# A class is made once and then called, so it can keep state. A job with a parameter named `report`
+# is handed a function that sends the page a value at once.
+JOBS = {
+    "check": "qffnn._page.judging:judge",
+    "frame": "qffnn._page.playground.frames:Frames",
+}
 LONGEST_TEXT = 4000
-# A running playground spends about this long on each half of a frame, whatever its settings.
-SECONDS_TO_TRAIN, SECONDS_TO_LOOK = 0.025, 0.08
+_LIBRARIES = {
+    "matplotlib": "Matplotlib",
+    "numba": "Numba",
+    "qiskit": "Qiskit",
+    "scipy": "SciPy",
+    "sklearn": "scikit-learn",
+}
+
+Send = Callable[[str], None]
 
 
 class Worker:
     def __init__(self) -> None:
-        self._twins: Twins | None = None
-        self._source, self._run = PROGRAM, 0
+        self._jobs: dict[str, Callable[..., dict[str, Any]]] = {}
+        self._printed = _Printed()  # one for good, since a logger keeps the stream that it met
 
-    def reply(self, request: str, show: Callable[[str], None]) -> str:
+    def reply(self, request: str, show: Send, report: Send = lambda _: None) -> str:
         """Do a job. `show` is given what it prints at once, in case it never ends."""
-        asked, printed = json.loads(request), _Printed(show)
-        job: Any = {"check": _check, "frame": self._frame}[asked.pop("job")]
-        sys.stdin = io.StringIO()  # nobody can type to it, and exit() closes it
+        asked, printed = json.loads(request), self._printed
+        printed.begin(show)
+        sys.stdin = _NoKeyboard()
         # Entering catch_warnings also lets a warning be shown again in each job.
         with redirect_stdout(printed), redirect_stderr(printed), warnings.catch_warnings():
             try:
-                return json.dumps(job(**asked))
+                job = self._job(asked.pop("job"))
+                if "report" in inspect.signature(job).parameters:
+                    asked["report"] = lambda value: report(_as_json(value))
+                reply = job(**asked)
             except BaseException as error:  # exit() too
-                return json.dumps({"error": _cut(reader_code.described(error))})
+                reply = {"error": reader_code.described(error)}
+        told = {key: _cut(reply[key]) for key in ("error", "verdict") if reply.get(key)}
+        if caveats := reader_code.caveats("\n".join([printed.text, *told.values()])):
+            reply["notes"] = list(dict.fromkeys([*reply.get("notes", []), *caveats]))
+        return _as_json(reply | told)
 
-    def _frame(self, source: str, settings: dict, run: int, steps: int, hurry: bool) -> dict:
-        """A new `run` starts again from step 0. In a `hurry`, a slow frame does less."""
-        wanted = Settings(**settings)
-        twins = (self._twins or Twins(wanted)).under(wanted)
-        if (source, run) != (self._source, self._run):
-            twins = twins.with_program(source)
-        is_new = twins is not self._twins
-        self._twins, self._source, self._run = twins, source, run
-        if is_new:
-            twins.look()
-        if steps or not is_new:
-            patience = 1 if hurry else np.inf
-            twins.train(steps, patience * SECONDS_TO_TRAIN).look(patience * SECONDS_TO_LOOK)
-        return {
-            "summary": twins.summary(),
-            "unit": NOISES[wanted.noise][1],
-            "points": np.hstack([twins.x / EDGE, twins.y]).round(3).tolist(),
-            "networks": [
-                {"map": each.map.round(2).tolist(), "scores": [it._asdict() for it in each.scores]}
-                for each in (twins.noisy, twins.exact)
-            ],
-        }
+    def _job(self, name: str) -> Callable[..., dict[str, Any]]:
+        if name not in self._jobs:
+            job = resolve_name(JOBS[name])
+            self._jobs[name] = job() if isinstance(job, type) else job
+        return self._jobs[name]
 
 
-def _check(exercise: str, name: str, given: str, code: str) -> dict:
-    """`given` is the part of the chapter that the reader's `code` leans on."""
-    namespace: dict[str, Any] = {"__name__": "__main__"}
-    exec(given, namespace)
-    reader_code.run(code, namespace)
-    if not callable(namespace.get(name)):
-        return {"error": f"Define a function named {name}, which is the one that is checked."}
-    verdict = verdict_on(exercise, namespace[name])
-    return {"verdict": _cut(verdict), "solved": verdict.startswith(f"Exercise {exercise}: correct")}
+def _as_json(value: Any) -> str:
+    """NumPy's values become plain ones. JSON has no NaN or infinity, so those become null."""
+    text = json.dumps(value, default=lambda array: array.tolist())
+    if "NaN" in text or "Infinity" in text:
+        return json.dumps(json.loads(text, parse_constant=lambda _: None))
+    return text
 
 
 class _Printed(io.TextIOBase):
-    def __init__(self, show: Callable[[str], None]) -> None:
-        self._show, self._length = show, 0
+    def begin(self, show: Send) -> None:
+        self._show, self.text = show, ""
 
     def write(self, text: str) -> int:
-        if text and self._length <= LONGEST_TEXT:
-            self._show(_cut(text, LONGEST_TEXT - self._length))
-            self._length += len(text)
+        if text and len(self.text) <= LONGEST_TEXT:
+            shown = _cut(text, LONGEST_TEXT - len(self.text))
+            self.text += shown
+            self._show(shown)
         return len(text)
+
+    def close(self) -> None:
+        """It outlives any one job."""
+
+
+class _NoKeyboard(io.StringIO):
+    def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
+        raise EOFError("input() has no keyboard here. Write the value in the code.")
 
 
 def _cut(text: str, room: int = LONGEST_TEXT) -> str:
@@ -96,13 +103,16 @@ def explain_missing_modules() -> None:
         try:
             return usual(name, *arguments, **options)
         except ModuleNotFoundError as error:
-            package = name.partition(".")[0]
-            if not error.name or error.name.partition(".")[0] in sys.modules:
+            missing = (error.name or "").partition(".")[0]
+            if not missing or missing in sys.modules:
                 raise
-            what = f"this part of {package}" if package in sys.modules else package or error.name
+            library = _LIBRARIES.get(missing, missing)
+            is_asked_for = name.partition(".")[0] in (missing, "")
+            user = "this part of qffnn" if name == "qffnn" else name
+            what = library if is_asked_for else f"{user} needs {library}, which"
             raise ModuleNotFoundError(
-                f"{what} is not in this page, which has only NumPy and Python's standard library. "
-                "This needs the notebook, which is linked under the title.",
+                f"{what} is not in this page. The page has only NumPy and Python's standard "
+                "library. This needs the notebook, which is linked under the title.",
                 name=error.name,
             ) from None
 

@@ -2,7 +2,6 @@
 
 import re
 import textwrap
-import traceback
 from collections.abc import Mapping
 from importlib import import_module
 from importlib.util import find_spec
@@ -13,7 +12,10 @@ import numpy as np
 
 from qffnn._checks import Seed
 from qffnn.exercises._case import Case, close
+from qffnn.exercises._errors import described
 from qffnn.exercises._hints import Answer, likely_mistake, missing_return, wrong_kind
+
+NUMBER = r"(?:\d+|B)\.\d+"  # B is "Build it yourself"
 
 
 def check(exercise: str, function: Answer, rng: Seed = None) -> None:
@@ -48,9 +50,10 @@ def verdict_on(exercise: str, function: Answer, rng: Seed = None) -> str:
 
 
 def _chapter_of(exercise: str) -> ModuleType:
-    if not isinstance(exercise, str) or not re.fullmatch(r"\d+\.\d+", exercise):
+    if not isinstance(exercise, str) or not re.fullmatch(NUMBER, exercise):
         raise ValueError(f"name the exercise by a string such as '1.1', got {exercise!r}")
-    module = f"{__package__}.chapter{int(exercise.partition('.')[0]):02}"
+    chapter = exercise.partition(".")[0]
+    module = f"{__package__}.{'_workshop' if chapter == 'B' else f'chapter{int(chapter):02}'}"
     checks = import_module(module).CHECKS if find_spec(module) else {}
     if exercise not in checks:
         known = f"; its chapter has checks for {', '.join(checks)}" if checks else ""
@@ -64,9 +67,7 @@ def _verdict(function: Answer, cases: list[Case], mistakes: Mapping[str, Answer]
         try:
             answer = function(*case.arguments())
         except Exception as error:
-            line = traceback.extract_tb(error.__traceback__)[1:2]
-            where = f"\nat: {line[0].line}" if line and line[0].line else ""
-            return _report(case, "raised", f"{type(error).__name__}: {error}{where}")
+            return _report(case, "raised", described(error))
         if answer is None or answer is ...:
             hint = missing_return(function, case)
             if hint is None and case is cases[0]:
