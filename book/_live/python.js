@@ -1,97 +1,147 @@
-// The page's one Python: loads it when first needed, gives it a job at a time, and stops it.
+// Python in a worker: loaded when first needed, given a job at a time, and stopped.
 
 import book from "./generated.json";
 
-const HERE = document.currentScript.src;
+/**
+ * @typedef {object} Listeners
+ * @property {(why: string | null, share?: number) => void} waiting
+ *   Told why the job has not begun and how far the start has come, and null once it has.
+ * @property {(text: string) => void} printed
+ * @property {(value: any) => void} [reported] Given what the job passes to its `report`.
+ * @property {() => void} [slow] Called once if the job runs for long, when Stop is worth a mention.
+ *
+ * @typedef {Listeners & { request: object, resolve: (reply: any) => void,
+ *   reject: (reason: Error) => void }} Job
+ * @typedef {keyof typeof STAGES | "ready"} Stage
+ */
+
+const HERE = /** @type {HTMLScriptElement} */ (document.currentScript).src;
 const STAGES = {
   files: "Starting Python (1 of 3): reading its files…",
   python: "Starting Python (2 of 3): the interpreter…",
   numpy: "Starting Python (3 of 3): NumPy…",
 };
 const QUEUED = "Waiting for other code on this page. Stop ends both.";
+const SLOW_MS = 3000;
 
 export class Stopped extends Error {}
 
-const jobs = []; // the first is running, or will be once Python is ready
-let stage = null;
-let worker = null;
+/** @type {Promise<unknown> | null} */
 let files = null;
 
-// A classic script is the only way to read a file from file://.
+/**
+ * A classic script is the only way to read a file from file://.
+ * @param {string} name
+ */
 function loadScript(name) {
   return new Promise((resolve, reject) => {
     const script = document.createElement("script");
-    script.src = new URL(name, HERE);
+    script.src = new URL(name, HERE).href;
     script.onload = resolve;
     script.onerror = () => reject(new Error(`${script.src.split("?")[0]} could not be read`));
     document.head.append(script);
   });
 }
 
-function enter(next) {
-  stage = next;
-  jobs.forEach((job, place) => {
-    if (stage !== "ready") job.waiting(STAGES[stage], Object.keys(STAGES).indexOf(stage) / 3 + 0.1);
-    else if (place > 0) job.waiting(QUEUED);
-    else job.waiting(null);
-  });
-  if (stage === "ready" && jobs.length) worker.postMessage(jobs[0].request);
-}
+/**
+ * A Python that shares nothing with any other.
+ * @param {{ ended?: () => void }} [options] `ended` hears that all it had defined is lost.
+ */
+export function createPython({ ended } = {}) {
+  /** @type {Job[]} The first is running, or will be once Python is ready. */
+  const jobs = [];
+  /** @type {Stage | null} */
+  let stage = null;
+  /** @type {Worker | null} */
+  let worker = null;
+  let slowTimer = 0;
 
-function receive({ data }) {
-  if (data.stage) enter(data.stage);
-  else if ("printed" in data) jobs[0]?.printed(data.printed);
-  else if (data.reply) {
-    jobs.shift()?.resolve(data.reply);
-    enter("ready");
-  } else fail(data.crash);
-}
-
-function end(reason) {
-  if (worker) worker.onmessage = null;
-  worker?.terminate();
-  worker = stage = null;
-  for (const job of jobs.splice(0)) job.reject(reason);
-}
-
-function fail(cause) {
-  const what = stage === "ready" ? "Python crashed, and will start afresh" : "Python did not start";
-  end(new Error(`${what}: ${cause}`));
-}
-
-export async function start() {
-  if (stage) return;
-  enter("files");
-  try {
-    await (files ??= Promise.all(book.scripts.map(loadScript)));
-    const { "worker.js": source, ...rest } = globalThis.qffnnFiles;
-    worker = new Worker(`data:text/javascript;base64,${source}`, { type: "module" });
-    worker.onmessage = receive;
-    worker.onerror = (event) => fail(event.message ?? "this browser refused its worker");
-    worker.postMessage({ files: rest });
-    enter("python");
-  } catch (error) {
-    files = null;
-    fail(error.message);
+  /** @param {Stage} next */
+  function enter(next) {
+    stage = next;
+    jobs.forEach((job, place) => {
+      if (next === "ready") job.waiting(place > 0 ? QUEUED : null);
+      else job.waiting(STAGES[next], Object.keys(STAGES).indexOf(next) / 3 + 0.1);
+    });
+    if (next !== "ready" || !jobs.length) return;
+    worker?.postMessage(jobs[0].request);
+    slowTimer = window.setTimeout(() => jobs[0].slow?.(), SLOW_MS);
   }
-}
 
-// `waiting` is told why the job has not begun and how far the start has come, and null once it has.
-export function ask(request, { waiting, printed }) {
-  return new Promise((resolve, reject) => {
-    jobs.push({ request, waiting, printed, resolve, reject });
-    if (!stage) start();
-    else if (stage !== "ready" || jobs.length === 1) enter(stage);
-    else waiting(QUEUED);
-  });
-}
+  /** @param {MessageEvent} message */
+  function receive({ data }) {
+    if (data.stage) enter(data.stage);
+    else if ("printed" in data) jobs[0]?.printed(data.printed);
+    else if ("reported" in data) jobs[0]?.reported?.(data.reported);
+    else if (data.reply) {
+      clearTimeout(slowTimer);
+      jobs.shift()?.resolve(data.reply);
+      enter("ready");
+    } else fail(data.crash);
+  }
 
-// Without special headers a worker cannot be interrupted, so it is ended and another is started.
-export function stop() {
-  if (stage !== "ready") {
-    for (const job of jobs.splice(0)) job.reject(new Stopped());
-  } else if (jobs.length) {
-    end(new Stopped());
+  /** @param {Error} reason */
+  function end(reason) {
+    clearTimeout(slowTimer);
+    if (worker) worker.onmessage = null;
+    worker?.terminate();
+    worker = stage = null;
+    for (const job of jobs.splice(0)) job.reject(reason);
+    ended?.();
+  }
+
+  /** @param {string} cause */
+  function fail(cause) {
+    const what = stage === "ready" ? "Python crashed, and will start afresh" : "Python did not start";
+    end(new Error(`${what}: ${cause}`));
+  }
+
+  async function start() {
+    if (stage) return;
+    enter("files");
+    try {
+      await (files ??= Promise.all(book.scripts.map(loadScript)));
+      const { "worker.js": source, ...rest } = globalThis.qffnnFiles;
+      worker = new Worker(`data:text/javascript;base64,${source}`, { type: "module" });
+      worker.onmessage = receive;
+      worker.onerror = (event) => fail(event.message ?? "this browser refused its worker");
+      worker.postMessage({ files: rest });
+      enter("python");
+    } catch (error) {
+      files = null;
+      fail(/** @type {Error} */ (error).message);
+    }
+  }
+
+  /**
+   * @param {{ job: string } & Record<string, unknown>} request See JOBS, in _page/worker.py.
+   * @param {Listeners} listeners
+   * @returns {Promise<any>} The job's reply, or `{ error }`. Rejects on Stop, and on a crash.
+   */
+  function ask(request, listeners) {
+    return new Promise((resolve, reject) => {
+      jobs.push({ ...listeners, request, resolve, reject });
+      if (!stage) start();
+      else if (stage !== "ready" || jobs.length === 1) enter(stage);
+      else listeners.waiting(QUEUED);
+    });
+  }
+
+  /** Ends every job, and forgets all that was defined. The next `ask` starts afresh. */
+  function discard() {
+    if (stage === "ready") end(new Stopped());
+    else for (const job of jobs.splice(0)) job.reject(new Stopped());
+  }
+
+  /** Without special headers a worker cannot be interrupted, so it is ended and another is started. */
+  function stop() {
+    if (!jobs.length) return;
+    discard();
     start();
   }
+
+  return { start, ask, stop, discard };
 }
+
+// The one that the checkers, Train and the playground share.
+export const { start, ask, stop } = createPython();

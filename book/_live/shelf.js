@@ -4,16 +4,22 @@
 import { element } from "./elements.js";
 import { isRecord, onChange, recall } from "./storage.js";
 
-const ADDRESS = new URL("shelf.html", document.currentScript.src);
+const ADDRESS = new URL("shelf.html", /** @type {HTMLScriptElement} */ (document.currentScript).src);
 
-// Returns a `recall` for the whole book. `changed` is called when it may answer differently.
+/**
+ * Returns a `recall` for the whole book.
+ * @param {() => void} changed Called when it may answer differently.
+ * @returns {typeof recall}
+ */
 export function openShelf(changed) {
   onChange(changed);
   if (location.protocol !== "file:") return recall;
-  const own = [...document.querySelectorAll("[data-exercise]")].map((it) => it.dataset.exercise);
+  const boxes = [...document.querySelectorAll("[data-exercise]")];
+  const own = boxes.map((box) => box.getAttribute("data-exercise") ?? "");
   const frame = element("iframe", { src: ADDRESS, hidden: "", title: "Copies of your answers" });
   const publish = () =>
-    frame.contentWindow.postMessage(Object.fromEntries(own.map((it) => [it, recall(it)])), "*");
+    frame.contentWindow?.postMessage(Object.fromEntries(own.map((it) => [it, recall(it)])), "*");
+  /** @type {Record<string, any>} */
   let copies = {};
   addEventListener("message", ({ source, data }) => {
     if (source !== frame.contentWindow) return;

@@ -2,6 +2,7 @@
 
 const HOME = "https://parts.invalid/"; // only a name: `fetch` below never leaves the worker
 
+/** @param {string} base64 */
 function bytes(base64) {
   const text = atob(base64);
   const decoded = new Uint8Array(text.length);
@@ -9,13 +10,15 @@ function bytes(base64) {
   return decoded;
 }
 
+/** @param {Record<string, string>} files */
 async function start(files) {
   self.fetch = async (wanted) => {
-    const name = String(wanted.url ?? wanted).replace(HOME, "");
+    const name = String(wanted instanceof Request ? wanted.url : wanted).replace(HOME, "");
     if (!Object.hasOwn(files, name)) throw new TypeError("Python in this page has no network");
     const type = name.endsWith(".wasm") ? "application/wasm" : "application/octet-stream";
     return new Response(bytes(files[name]), { headers: { "Content-Type": type } });
   };
+  /** @param {string} name */
   const imported = (name) => import(`data:text/javascript;base64,${files[name]}`);
   const { loadPyodide } = await imported("pyodide.mjs");
   const pyodide = await loadPyodide({
@@ -34,6 +37,8 @@ async function start(files) {
   return python.Worker();
 }
 
+/** @typedef {(text: string) => void} Send */
+/** @type {{ reply(request: string, show: Send, report: Send): string }} */
 let worker;
 
 self.onmessage = async ({ data }) => {
@@ -42,10 +47,14 @@ self.onmessage = async ({ data }) => {
       worker = await start(data.files);
       postMessage({ stage: "ready" });
     } else {
-      const reply = worker.reply(JSON.stringify(data), (printed) => postMessage({ printed }));
+      const reply = worker.reply(
+        JSON.stringify(data),
+        (printed) => postMessage({ printed }),
+        (value) => postMessage({ reported: JSON.parse(value) }),
+      );
       postMessage({ reply: JSON.parse(reply) });
     }
   } catch (error) {
-    postMessage({ crash: String(error?.message ?? error) });
+    postMessage({ crash: String(/** @type {Error | undefined} */ (error)?.message ?? error) });
   }
 };
