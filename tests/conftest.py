@@ -11,7 +11,7 @@ import nbformat
 import pytest
 
 # The browser tests build the whole book, so they run only when named: pytest tests/browser
-collect_ignore = ["browser"]
+collect_ignore = ["browser", "numpy_alone.py"]
 
 # Importing and drawing make many objects and little garbage.
 gc.set_threshold(30_000)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import live_parts
+import numpy as np
 from docutils import nodes
 from live_exercises import CHECK_CALL, exercises_in
 from sphinx.application import Sphinx
@@ -22,6 +23,7 @@ from sphinx.util import logging
 from sphinx.util.osutil import relative_uri
 
 from qffnn._runtime.code_version import PACKAGE, digest
+from qffnn.datasets._bundled import IRIS_IN_THE_PAGE, iris_table
 
 # A page gets the first script whose mark it bears, and the exercises' script includes the tally.
 # Each mark opens a tag, so prose that mentions one does not match.
@@ -30,6 +32,7 @@ SCRIPTS = {
     "playground": '<div class="qffnn-finished"',
     "tally": '<div class="qffnn-tally"',
 }
+IRIS_CREDIT = "Measured by E. Anderson, published by R. A. Fisher. The copy is scikit-learn's."
 
 logger = logging.getLogger(__name__)
 
@@ -100,6 +103,9 @@ def _package() -> bytes:
         for path in sorted(PACKAGE.rglob("*.py")):
             name = path.relative_to(PACKAGE.parent).as_posix()
             archive.writestr(zipfile.ZipInfo(name), path.read_bytes(), zipfile.ZIP_DEFLATED)
+        iris = IRIS_IN_THE_PAGE.relative_to(PACKAGE.parent).as_posix()
+        with archive.open(zipfile.ZipInfo(iris), "w") as file:
+            np.savetxt(file, iris_table(), "%g", header=IRIS_CREDIT)
     return buffer.getvalue()
 
 

@@ -45,7 +45,7 @@ def _is_finite(array: Array) -> bool:
 
 def real_rows(values: Any, name: str) -> Any:
     """Return a table of examples as `real_array` does, except that a sparse one stays sparse."""
-    # The exercises import this file where there is no SciPy. Whoever has a sparse table loaded it.
+    # There may be no SciPy. Whoever has a sparse table has loaded it.
     sparse = sys.modules.get("scipy.sparse")
     if sparse is None or not sparse.issparse(values):
         return real_array(values, name, 2, keep_float32=True)

@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
-from scipy.special import expit
 
 from qffnn._checks import Array
+from qffnn._runtime.backend import expit
 
 
 class Activation(ABC):

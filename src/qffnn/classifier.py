@@ -9,16 +9,21 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import softmax
-from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils import Tags
-from sklearn.utils.multiclass import check_classification_targets, unique_labels
-from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
 
 from qffnn._checks import Array, example_weights, whole_number
 from qffnn._fit.diagnosis import failure_to_learn
 from qffnn._fit.fingerprint import Fingerprint, fingerprint
+from qffnn._runtime.backend import (
+    BaseEstimator,
+    ClassifierMixin,
+    ConvergenceWarning,
+    check_classification_targets,
+    check_is_fitted,
+    check_X_y,
+    softmax,
+    unique_labels,
+    validate_data,
+)
 from qffnn._runtime.interruption import Interruption
 from qffnn._runtime.journal import Page, leave_page, take_page
 from qffnn.cost import CostTracker
@@ -178,7 +183,7 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
                 raise ValueError(f"cannot set {key} while {owner} is a list: pass a new list")
         return super().set_params(**params)
 
-    def __sklearn_tags__(self) -> Tags:
+    def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         tags.non_deterministic = bool(_noisy(self.inner_product))

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike, DTypeLike
-from scipy.sparse import issparse
 
 from qffnn._checks import Array, Seed, dense, one_of, real_rows, whole_number
 from qffnn.activations import ACTIVATIONS, Activation
@@ -219,7 +218,7 @@ class Network:
         x, generator = self.checked_inputs(x), np.random.default_rng(rng)
         estimator = one_for_each_layer(estimator, len(self.layers), "estimator")
         size = EXAMPLES_PER_BLOCK
-        if issparse(x):
+        if not isinstance(x, np.ndarray):  # it is sparse
             size = min(size, max(1, SPARSE_ENTRIES_PER_BLOCK // x.shape[1]))
         for start in range(0, x.shape[0], size):
             block = feedforward(self.layers, dense(x[start : start + size]), estimator, generator)

@@ -2,10 +2,10 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator
 
 from qffnn import _kernel
 from qffnn._checks import Array, Seed, positive_number, real_array
+from qffnn._runtime.backend import BaseEstimator
 
 
 class SampledUpdate(BaseEstimator):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.utils.extmath import row_norms
 
 from qffnn._checks import Array, example_weights
+from qffnn._runtime.backend import row_norms
 
 N_MIXTURES = 4
 # Rounding is no change of data. It comes from float32, and from a transformer such as PCA, whose

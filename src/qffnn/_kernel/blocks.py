@@ -1,8 +1,25 @@
-"""The norms of a block of inner products, as the kernels take them."""
+"""A block of inner products, as both kinds of kernel take it."""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qffnn._checks import Array
+
+NO_COST = "the inner products or their norms are not finite, so they have no cost"
+
+
+class Planned(NamedTuple):
+    """The scale, centre and grid of each product, as flat arrays, and the stream to draw from.
+
+    If some grid is past the limit, `refused` is the largest, and the arrays mean nothing.
+    """
+
+    scale: Array
+    centre: Array
+    grid: Array
+    key: Any
+    refused: float
 
 
 def block_norms(shape: tuple[int, ...], x_norms: Array, y_norms: Array) -> tuple[Array, Array]:

@@ -5,12 +5,11 @@ position y in [0, G/2] gives the estimate scale·cos(2πy/G).
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from qffnn._checks import Array
-from qffnn._kernel.blocks import block_norms
+from qffnn._kernel.blocks import NO_COST, Planned, block_norms
 from qffnn._kernel.dithered import draw_dithered
 from qffnn._kernel.elementary import arccos_in_turns, sin_pi
 from qffnn._kernel.jit import inlined, kernel
@@ -18,19 +17,6 @@ from qffnn._kernel.on_grid import draw_on_grid
 from qffnn._kernel.streams import new_key, random_bits, uniform
 
 _MANTISSA = 2**52 - 1
-
-
-class Planned(NamedTuple):
-    """The scale, centre and grid of each product, as flat arrays, and the stream to draw from.
-
-    If some grid is past the limit, `refused` is the largest, and the arrays mean nothing.
-    """
-
-    scale: Array
-    centre: Array
-    grid: Array
-    key: np.uint64
-    refused: float
 
 
 def plan(
@@ -80,7 +66,7 @@ def count(
     norms = block_norms(costs.shape, x_norms, y_norms)
     weights = factors.astype(np.float64), extras.astype(np.float64)
     if _count(costs, *norms, *weights, epsilon, weighted, estimated_norms, power_of_two):
-        raise ValueError("the inner products or their norms are not finite, so they have no cost")
+        raise ValueError(NO_COST)
     return costs
 
 

@@ -25,11 +25,11 @@ def boxes(third: float) -> tuple[Array, Array]:
     that is surely under A². So a uniform u gives the sure draw ``edge + u * stretch`` if that falls
     short of the next edge. The last box is the tail, under 3·area·edge³/e⁴.
     """
-    sets = [_cover(*_bounds(grid, third), _decay(third)) for grid in range(COARSEST, SHARED + 1)]
+    sets = [_cover(*_bounds(grid, third), decay(third)) for grid in range(COARSEST, SHARED + 1)]
     return np.array([table for table, _ in sets]), np.array([area for _, area in sets])
 
 
-def _decay(third: float) -> float:
+def decay(third: float) -> float:
     """|A| is at most this over e², from summing by parts twice."""
     return np.pi * (1 + 6 * third) / 4
 
@@ -48,11 +48,11 @@ def _bounds(grid: int, third: float) -> tuple[Array, Array]:
         # A has cosecants where its limit has reciprocals, and csc x − 1/x has a slope below 1/2.
         slack += (1 + 3 * third) * np.pi / (4 * grid**2)
     lower = np.where(e + 1 / STEPS <= grid / 2, np.maximum(size - slack, 0), 0)
-    upper = np.maximum(size + slack, _decay(third) / REACH**2)  # which holds past the mesh
+    upper = np.maximum(size + slack, decay(third) / REACH**2)  # which holds past the mesh
     return np.minimum.accumulate(lower) ** 2, np.maximum.accumulate(upper[::-1])[::-1] ** 2
 
 
-def _cover(lower: Array, upper: Array, decay: float) -> tuple[Array, float]:
+def _cover(lower: Array, upper: Array, falls_as: float) -> tuple[Array, float]:
     """Lay the boxes side by side, with the least area that lets the last one cover the tail."""
     heights, last = np.ascontiguousarray(upper).data, len(upper) - 1  # quick to index
     area = float(upper.sum()) / STEPS / (N_BOXES - 4)
@@ -60,7 +60,7 @@ def _cover(lower: Array, upper: Array, decay: float) -> tuple[Array, float]:
         edges = [edge := 0.0]
         for _ in range(N_BOXES - 1):
             edges.append(edge := edge + area / heights[min(int(edge * STEPS), last)])
-        if 3 * area * edge**3 >= decay**2:
+        if 3 * area * edge**3 >= falls_as**2:
             break
         area *= 1 + 2 / N_BOXES
     table = np.full((N_BOXES + 1, 2), _NEVER_SURE)

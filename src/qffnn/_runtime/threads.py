@@ -4,8 +4,9 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from typing import Any
 
-from threadpoolctl import ThreadpoolController
+from qffnn._runtime import backend
 
 _lock = threading.Lock()
 _n_holders = 0
@@ -20,6 +21,9 @@ def one_blas_thread() -> Iterator[None]:
     the last to leave must restore. Others have one for each thread, which every holder must take.
     """
     global _n_holders
+    if "threadpoolctl" not in backend.INSTALLED:  # it saves only time
+        yield
+        return
     blas = _libraries()
     with _lock:
         if _n_holders == 0:
@@ -36,12 +40,12 @@ def one_blas_thread() -> Iterator[None]:
 
 
 @cache
-def _libraries() -> ThreadpoolController:
+def _libraries() -> Any:
     """Finding them takes as long as a small fit, and importing this package has loaded them."""
-    return ThreadpoolController().select(user_api="blas")
+    return backend.ThreadpoolController().select(user_api="blas")
 
 
-def _take_shared_limit(blas: ThreadpoolController) -> None:
+def _take_shared_limit(blas: Any) -> None:
     # threadpoolctl 3.8 ignores every thread but the one that took OpenBLAS's limit, so the last
     # holder could not restore what the first took. Hence a thread that does both. An executor's
     # would not do: it takes no more work once the main thread has ended.

@@ -1,5 +1,10 @@
 """The quantum parts of the algorithm, as Qiskit circuits."""
 
+# ruff: noqa: E402
+from qffnn._runtime import backend as _backend
+
+_backend.require("qiskit", __name__)
+
 from qffnn.circuits.amplification import (
     amplify,
     amplitude_estimation,

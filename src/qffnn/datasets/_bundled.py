@@ -1,11 +1,16 @@
 """The small data sets that ship with scikit-learn, which is slow to import and so loaded late."""
 
+from pathlib import Path
+
 import numpy as np
 
 from .._checks import Array, whole_number
+from .._runtime.backend import require
 from ._dataset import Dataset
 
 TEST_FRACTION = 0.2
+# The build of the HTML book writes scikit-learn's table here, in the copy that it hands the page.
+IRIS_IN_THE_PAGE = Path(__file__).with_name("iris.txt")
 
 
 def load_iris(seed: int = 0, *, standardise: bool = True) -> Dataset:
@@ -33,10 +38,25 @@ def load_iris(seed: int = 0, *, standardise: bool = True) -> Dataset:
     >>> x_train.shape, x_test.shape
     ((120, 4), (30, 4))
     """
+    table = iris_table()
+    x, y = table[:, :-1], table[:, -1].astype(np.int64)
+    # The draws of scikit-learn's stratified train_test_split, which the page does not have.
+    rng = np.random.RandomState(whole_number(seed, "seed", 0))
+    species = np.array([rng.permutation(np.flatnonzero(y == label)) for label in np.unique(y)])
+    n_test = round(TEST_FRACTION * species.shape[1])
+    train, test = (rng.permutation(part.ravel()) for part in np.hsplit(species, [-n_test]))
+    data = Dataset(x[train], y[train], x[test], y[test])
+    return _as_float32(_standardised(data, axis=0) if standardise else data)
+
+
+def iris_table() -> Array:
+    """Each flower's four measurements, and then its species."""
+    if IRIS_IN_THE_PAGE.exists():
+        return np.loadtxt(IRIS_IN_THE_PAGE)
+    require("sklearn", "load_iris")
     from sklearn import datasets
 
-    data = _split(datasets.load_iris(return_X_y=True), seed)
-    return _as_float32(_standardised(data, axis=0) if standardise else data)
+    return np.column_stack(datasets.load_iris(return_X_y=True))
 
 
 def load_digits(seed: int = 0) -> Dataset:
@@ -61,20 +81,16 @@ def load_digits(seed: int = 0) -> Dataset:
     >>> digits.x_train.shape, digits.x_test.shape
     ((1437, 64), (360, 64))
     """
+    require("sklearn", "load_digits")
     from sklearn import datasets
-
-    data = _split(datasets.load_digits(return_X_y=True), seed)
-    return _as_float32(_standardised(data, axis=None))
-
-
-def _split(table: tuple[Array, Array], seed: int) -> Dataset:
     from sklearn.model_selection import train_test_split
 
-    x, y = table
+    x, y = datasets.load_digits(return_X_y=True)
     x_train, x_test, y_train, y_test = train_test_split(
         x, y, test_size=TEST_FRACTION, stratify=y, random_state=whole_number(seed, "seed", 0)
     )
-    return Dataset(x_train, y_train.astype(np.int64), x_test, y_test.astype(np.int64))
+    data = Dataset(x_train, y_train.astype(np.int64), x_test, y_test.astype(np.int64))
+    return _as_float32(_standardised(data, axis=None))
 
 
 def _standardised(data: Dataset, axis: int | None) -> Dataset:

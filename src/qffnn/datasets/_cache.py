@@ -7,8 +7,6 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-import platformdirs
-
 from .._checks import Array
 from ._folder import FILE_NAMES
 from ._idx import encode_idx, read_idx
@@ -28,6 +26,8 @@ Fetch = Callable[[Path], list[Array]]  # scratch folder -> arrays in the order o
 
 def cache_folder() -> Path:
     """Return where the four files are kept."""
+    import platformdirs  # here, since Iris must load without it
+
     root = os.environ.get(CACHE_VARIABLE) or platformdirs.user_cache_dir("qffnn", appauthor=False)
     return Path(root).expanduser() / "mnist"
 

@@ -1,18 +1,21 @@
 """Asking an estimator that may be the reader's own, and refusing what NumPy would broadcast."""
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from qffnn._checks import Array
 from qffnn.estimators.products import Products
 
-if TYPE_CHECKING:
-    from qffnn.estimators.base import Estimator
+
+class Asked(Protocol):
+    def estimate(self, products: Products, rng: np.random.Generator) -> Array: ...
+
+    def costs(self, products: Products) -> Array: ...
 
 
 def checked_estimates(
-    estimator: "Estimator", products: Products, n_members: int, rng: np.random.Generator
+    estimator: Asked, products: Products, n_members: int, rng: np.random.Generator
 ) -> Array:
     """`estimator.estimate`. The caller gives the stack's size, which `products` must compute."""
     answer, shape = estimator.estimate(products, rng), (len(products.vectors), n_members)
@@ -21,12 +24,12 @@ def checked_estimates(
     return _block(answer, shape, estimator, "estimate")
 
 
-def checked_costs(estimator: "Estimator", products: Products) -> Array:
+def checked_costs(estimator: Asked, products: Products) -> Array:
     """`estimator.costs`, which a bill adds up."""
     return _block(estimator.costs(products), products.shape, estimator, "costs")
 
 
-def _block(answer: object, shape: tuple[int, int], estimator: "Estimator", method: str) -> Array:
+def _block(answer: object, shape: tuple[int, int], estimator: Asked, method: str) -> Array:
     block = np.asarray(answer)
     if block.shape == shape and block.dtype.kind in "biuf":
         return block

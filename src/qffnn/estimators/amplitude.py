@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betainc
 
 from qffnn._checks import Array, LimitError, Seed, whole_number
+from qffnn._runtime.backend import betainc
 from qffnn._special.laws import LARGEST_TABLE as LARGEST_TABLE
 from qffnn._special.laws import outcome_law as outcome_law
 

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator
 
 from qffnn._checks import Array, Seed, positive_number, probability, vector_pair, whole_number
+from qffnn._runtime.backend import BaseEstimator
 from qffnn.estimators._answers import checked_costs, checked_estimates
 from qffnn.estimators.products import MatrixRows, Products
 

@@ -3,9 +3,8 @@
 import math
 from functools import lru_cache
 
-from scipy.special import bdtrc
-
 from qffnn._checks import probability
+from qffnn._runtime.backend import bdtrc
 
 
 def median_failure(repeats: int, failure: float) -> float:

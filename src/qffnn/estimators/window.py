@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from qffnn._checks import Array, finite_number, probability, whole_number
+from qffnn._runtime.backend import brentq
 from qffnn._special.laws import miss_rate as miss_rate
 from qffnn._special.laws import self_overlaps, tail_beyond
 
