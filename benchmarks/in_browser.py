@@ -1,7 +1,9 @@
 """Time the Python in the built HTML, from file:// in Chromium, and print a Markdown table."""
 
 import argparse
+import json
 import os
+import re
 import shutil
 import sys
 import time
@@ -31,6 +33,15 @@ def verdicts(page: Page, site: Path) -> tuple[float, float]:
     return first, max(box.evaluate(TIME_A_CHECK) for _ in range(3))
 
 
+def steps(page: Page) -> dict[str, float]:
+    """An exercise's editor runs any program, and shows what it prints."""
+    box, printed = page.locator('[data-exercise="1.1"]'), re.compile(r'\{"Gaussian[^}]*\d\}')
+    program = Path(__file__).with_name("page_steps.py").read_text(encoding="utf-8")
+    box.get_by_role("textbox").fill(program)
+    box.get_by_role("button", name="Check").click()
+    return json.loads(box.get_by_text(printed).text_content(timeout=300_000))
+
+
 def frames_a_second(page: Page, seconds: float) -> float:
     def frames() -> int:
         return int(page.locator("[data-frames]").get_attribute("data-frames", timeout=300_000))
@@ -53,11 +64,12 @@ def main() -> None:
     if executable is None:
         sys.exit("no browser: install Chromium or Chrome, or set QFFNN_BROWSER to its path")
 
-    times, rates = [], {}
+    times, step_times, rates = [], [], {}
     with sync_playwright() as playwright:
         for _ in range(rounds):
             with playwright.chromium.launch(executable_path=executable) as browser:
-                times.append(verdicts(browser.new_page(offline=True), site))
+                times.append(verdicts(page := browser.new_page(offline=True), site))
+                step_times.append(steps(page))
         with playwright.chromium.launch(executable_path=executable) as browser:
             version, page = browser.version, browser.new_page(offline=True)
             page.goto((site / "book/playground.html").as_uri())
@@ -73,6 +85,9 @@ def main() -> None:
     print(f"| In Chromium {version.partition('.')[0]} | Usual | Worst |\n| --- | --- | --- |")
     for name, measured in zip(["First", "Later"], zip(*times, strict=True), strict=True):
         print(f"| {name} verdict | {duration(median(measured))} | {duration(max(measured))} |")
+    for name in step_times[0]:
+        measured = [each[name] for each in step_times]
+        print(f"| A step: {name} | {duration(median(measured))} | {duration(max(measured))} |")
     for noise, (opening, dearest) in rates.items():
         print(f"| Frames a second, {noise} | {opening:.1f} | {dearest:.1f} |")
 

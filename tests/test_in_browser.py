@@ -106,7 +106,7 @@ for module in pkgutil.iter_modules(exercises.__path__, "qffnn.exercises."):
     for number in getattr(importlib.import_module(module.name), "CHECKS", ()):
         exercises.check(number, lambda *arguments: -7.0)
 worker.explain_missing_modules()
-for line in ["import scipy.linalg", "from qiskit import QuantumCircuit", "from qffnn import Ripe"]:
+for line in ["import scipy.linalg", "from qiskit import QuantumCircuit", "import qffnn.figures"]:
     try:
         exec(line)
     except ImportError as error:
