@@ -19,7 +19,8 @@ from typing import Any
 
 import numpy as np
 
-__builtins__ = vars(builtins).copy()  # so that the functions below work while those are spoilt
+# The functions below get builtins of their own, to work while the usual ones are spoilt.
+globals()["__builtins__"] = vars(builtins).copy()
 _MISSING = object()
 
 
