@@ -41,7 +41,7 @@ sphinx:
       07-training: 15
       10-reproducing: 110
       11-when-it-wins: 25
-      12-true-noise: 40
+      12-true-noise: 20
       13-cheaper: 125
       14-real-machines: 20
 

@@ -27,6 +27,7 @@ parts:
       - file: book/afterword
   - caption: Appendices
     chapters:
+      - file: book/deeper
       - file: book/glossary
       - file: book/notation
       - file: book/differences

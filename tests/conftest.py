@@ -58,11 +58,11 @@ def _globals_of(table):
 
 @pytest.fixture(scope="session")
 def code_cells():
-    """`code_cells(3)` lists the code cells of chapter 3."""
+    """`code_cells(3)` lists the code cells of chapter 3. An appendix goes by its file's name."""
 
     @cache
     def read(chapter):
-        (path,) = BOOK.glob(f"{chapter:02}-*.ipynb")
+        (path,) = BOOK.glob(f"{chapter:0>2}*.ipynb")
         return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
 
     return read

@@ -19,7 +19,7 @@ HOMES = {
     "experiments.regularisers": "_chapters.ch10.runs",
     "experiments.smallest": "_chapters.ch07.runs",
     "figures._chapter11": "_chapters.ch11.figures",
-    "figures._chapter12": "_chapters.ch12.figures",
+    "figures._chapter12": "_chapters.ch12.figures _released.figures.chapter12",
     "figures._chapter13": "_chapters.ch13.figures",
     "figures._chapter13_map": "_chapters.ch13.figures_prices",
     "figures._chapter14": "_chapters.ch14.figures",

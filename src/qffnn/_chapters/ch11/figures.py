@@ -1,13 +1,46 @@
-"""The explorer of how few queries keep the contract."""
+"""The explorers of when a neuron's estimate wins, and of how few runs keep the contract."""
 
 from collections.abc import Callable
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from qffnn._checks import Array
 from qffnn.figures import Control, Explorer, figure
 from qffnn.figures._phone import WIDTH
-from qffnn.figures.style import BLUE, INK, RED
+from qffnn.figures.style import BLUE, INK, ORANGE, RED
+
+
+def crossing_explorer(queries: Callable[[Array, float], Array]) -> Explorer:
+    """A neuron's ``queries(S, terms)`` beside its 2n steps, as its n inputs grow from 784."""
+    inputs = np.geomspace(784, 1e13, 400)
+    scales = {"S grows as √n": np.sqrt(inputs), "S stays at 28": np.full_like(inputs, 28)}
+
+    def draw(terms: int) -> tuple[Figure, str]:
+        fig, ax = figure(
+            "The cost of one neuron against its inputs. The ordinary cost starts lowest and rises "
+            "fastest, so it crosses both quantum costs, far to the right.",
+            width=WIDTH,
+            height=3.3,
+        )
+        ax.plot(inputs, 2 * inputs, color=INK, label="ordinary steps")
+        crossings = []
+        for (name, scale), colour, dash in zip(
+            scales.items(), (ORANGE, BLUE), ("--", "-."), strict=True
+        ):
+            cost = queries(scale, terms)
+            ax.plot(inputs, cost, dash, color=colour, label=f"queries, if {name}")
+            even = np.exp(np.interp(0, np.log(2 * inputs / cost), np.log(inputs)))
+            ax.plot(even, 2 * even, "o", color=colour)
+            crossings.insert(0, f"{float(f'{even:.2g}'):,.0f} inputs if {name}")
+        ax.set(xscale="log", yscale="log", xlim=(784, 1e13), ylim=(1e3, 1e15))
+        ax.set(xlabel="inputs of the neuron, n", ylabel="cost for one example")
+        ax.minorticks_off()
+        ax.legend(loc="upper left")
+        return fig, f"it breaks even at {', and at '.join(crossings)}"
+
+    histories = {f"{terms:,}": terms for terms in (36 * 10**power for power in range(2, 7))}
+    return Explorer(draw, terms=Control("terms in the history", histories, start=360_000))
 
 
 def miss_explorer(misses: Callable[[int, float], Array], places: Array, allowed: float) -> Explorer:

@@ -1,58 +1,102 @@
-"""Figures of a grid's bias, and of counting from the middle."""
+"""Figures of a grid's bias, of a taper, and of counting from the middle."""
+
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from qffnn.estimators import Products, Ripe
-from qffnn.estimators.products import MatrixRows
+from qffnn._checks import Array
+from qffnn.estimators.window import half_width, miss_rate
 from qffnn.figures import Control, Explorer, figure
 from qffnn.figures._phone import WIDTH
 from qffnn.figures.plots import arrow
-from qffnn.figures.style import BLUE, GREY, INK, ORANGE, RED
+from qffnn.figures.style import BLUE, GREEN, GREY, INK, ORANGE, RED
 
 
-def bias_explorer(delta_norm: float) -> Explorer:
-    """The mean estimate of weighted RIPE for a short δ at every angle to a column of weights."""
-    cosines, draws = np.linspace(-1, 1, 21), 4000
-    deltas = delta_norm * np.column_stack([cosines, np.sqrt(1 - cosines**2)])
+def push_explorer(laws: Mapping[int, tuple[Array, Array]], tolerance: float) -> Explorer:
+    """For each G, the possible answers and their chances, when the true value is 0."""
 
-    def draw(column_norm: float, epsilon: float) -> tuple[Figure, str]:
-        column = np.array([[column_norm, 0.0]])
-        products = Products(MatrixRows(column), np.repeat(deltas, draws, axis=0))
-        truths, worst = column_norm * deltas[:, 0], []
+    def draw(grid: int) -> tuple[Figure, str]:
+        answers, chances = laws[grid]
+        mean = round(float(answers @ chances), 2) + 0.0
         fig, ax = figure(
-            "The mean estimate against the true inner product, with and without dither.",
+            "The chance of each answer when the truth is 0. On an odd grid nearly all of it is "
+            "on one answer to the side of the truth.",
             width=WIDTH,
+            height=2.7,
         )
-        ax.axline((0, 0), slope=1, color=INK, linewidth=1, linestyle="--", label="no bias")
-        for name, dither, style, colour in [
-            ("plain", False, "s-", RED),
-            ("dithered", True, "o", BLUE),
-        ]:
-            ripe = Ripe(epsilon, states="weighted", dither=dither)
-            means = (
-                ripe.estimate(products, np.random.default_rng(0)).reshape(-1, draws).mean(axis=1)
-            )
-            ax.plot(truths, means, style, color=colour, markersize=4, label=name)
-            worst.append(f"{abs(means - truths).max():.3f} {name}")
-        ax.set(xlim=(-1.3 * delta_norm, 1.3 * delta_norm), ylim=(-0.2, 0.2))
-        ax.set(xlabel="true inner product", ylabel="mean estimate")
-        ax.legend(loc="upper center", ncols=3, columnspacing=1)
-        grid = ripe.plan(column[0], deltas[0]).grid
-        return fig, f"G = {grid}; the largest bias is {' and '.join(worst)}"
+        ax.axvspan(-tolerance, tolerance, color=GREEN, alpha=0.15, lw=0, label="tolerance")
+        ax.axvline(0, color=INK, linewidth=1, linestyle="--", label="truth")
+        ax.bar(answers, 100 * chances, width=0.04, color=RED if mean else BLUE)
+        ax.plot(answers, 0 * answers, "o", color=INK, markersize=5, label="possible answers")
+        ax.set(xlim=(-1.5 * tolerance, 1.5 * tolerance), ylim=(-5, 105))
+        ax.set(xlabel="answer", ylabel="chance (%)")
+        fig.legend(loc="outside upper center", ncols=3, columnspacing=1)
+        shown = f"{mean:+.2f}".replace("-", "−") if mean else "0"
+        return fig, f"the peak is at ω = {grid / 4:g}, and the mean answer is {shown}"
 
-    return Explorer(
-        draw,
-        column_norm=Control(
-            "norm of the column",
-            [0.9, 0.95, 1.0, 1.05, 1.1],
-            start=1.05,
-            live=np.arange(90, 111) / 100,
-        ),
-        epsilon=Control(
-            "precision ε", [0.03, 0.1, 0.2, 0.3], start=0.3, live=np.arange(3, 31) / 100
-        ),
+    return Explorer(draw, grid=Control("grid G", list(laws), start=15))
+
+
+def taper_explorer(
+    chances: Callable[[float, Array], Array], windows: Mapping[str, Array]
+) -> Explorer:
+    """Two short windows, and under each the ``chances(omega, window)`` of its readings."""
+
+    def draw(omega: float) -> tuple[Figure, str]:
+        fig, axes = figure(
+            "A flat window and a tapered one, and under each the chances of its readings. The "
+            "flat one gives some chance to readings far from the peak, and the taper almost none.",
+            nrows=2,
+            ncols=2,
+            width=WIDTH,
+            height=3.9,
+            height_ratios=(2, 3),
+            sharey="row",
+        )
+        far = []
+        for (top, bottom), (name, window), colour in zip(
+            axes.T, windows.items(), (ORANGE, BLUE), strict=True
+        ):
+            points, law = np.arange(len(window)), chances(omega, window)
+            top.bar(points, window, width=0.25, color=colour)
+            top.set(title=name, xticks=points, xlabel="arrow k")
+            bars = bottom.bar(points, 100 * law, color=colour)
+            bottom.bar_label(bars, fmt="%.0f", color=INK, padding=1)
+            bottom.plot(omega, 0, "^", color=INK, markersize=8, clip_on=False, zorder=3)
+            bottom.set(xticks=points, xlabel="reading j", ylim=(0, 115))
+            far.append(f"{law[abs(points - omega) > 1].sum():.0%} ({name})")
+        axes[0, 0].set_ylabel("length")
+        axes[1, 0].set_ylabel("chance (%)")
+        return fig, f"▲ is the peak; readings over one cell from it have {' and '.join(far)}"
+
+    peaks = Control("peak ω", [1.5, 1.625, 1.75, 1.875, 2], live=1 + np.arange(17) / 8)
+    return Explorer(draw, omega=peaks)
+
+
+def tails(windows: Mapping[str, Array], gamma: float) -> Figure:
+    """How often a dithered run is off by more than each error. The last window's h is marked."""
+    fig, ax = figure(
+        "The chance of a larger error, against the error in cells. The flat window's curve falls "
+        "slowly, and the taper's steeply.",
+        width=WIDTH,
+        height=3.0,
     )
+    cells = np.linspace(0, 4, 161)
+    for (name, window), colour, dash in zip(
+        windows.items(), (ORANGE, BLUE), ("--", "-"), strict=True
+    ):
+        ax.plot(cells, [miss_rate(window, c) for c in cells], dash, color=colour, label=name)
+    h = half_width(window, gamma)
+    ax.axhline(gamma, color=INK, linewidth=1, linestyle=":", label=f"γ = {gamma:.0%}")
+    ax.plot(h, gamma, "o", color=BLUE)
+    ax.text(h - 0.04, 0.8 * gamma, f"h = {h:.2f}", color=INK, ha="right", va="top")
+    ax.set(yscale="log", xlim=(0, 4), ylim=(3e-4, 1.2))
+    ax.set(xlabel="error, in cells", ylabel="chance of a larger error")
+    ax.set_yticks([0.001, 0.01, 0.1, 1], ["0.1%", "1%", "10%", "100%"])
+    ax.minorticks_off()
+    ax.legend()
+    return fig
 
 
 def fans(grid: int, theta: float = 0.15) -> Figure:

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from qffnn._chapters.ch12.figures import bias_explorer
+from qffnn._released.figures.chapter12 import bias_explorer
 from qffnn.figures import figure
 from qffnn.figures.plots import error_bars
 from qffnn.figures.style import INK

@@ -1,11 +1,56 @@
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from qffnn._chapters.ch12.figures import bias_explorer
-from qffnn.figures import figure
-from qffnn.figures.style import BLUE, ORANGE
+from qffnn.estimators import Products, Ripe
+from qffnn.estimators.products import MatrixRows
+from qffnn.figures import Control, Explorer, figure
+from qffnn.figures._phone import WIDTH
+from qffnn.figures.style import BLUE, INK, ORANGE, RED
 
-__all__ = ["bias_explorer", "strength_plot"]
+
+def bias_explorer(delta_norm: float) -> Explorer:
+    """The mean estimate of weighted RIPE for a short δ at every angle to a column of weights."""
+    cosines, draws = np.linspace(-1, 1, 21), 4000
+    deltas = delta_norm * np.column_stack([cosines, np.sqrt(1 - cosines**2)])
+
+    def draw(column_norm: float, epsilon: float) -> tuple[Figure, str]:
+        column = np.array([[column_norm, 0.0]])
+        products = Products(MatrixRows(column), np.repeat(deltas, draws, axis=0))
+        truths, worst = column_norm * deltas[:, 0], []
+        fig, ax = figure(
+            "The mean estimate against the true inner product, with and without dither.",
+            width=WIDTH,
+        )
+        ax.axline((0, 0), slope=1, color=INK, linewidth=1, linestyle="--", label="no bias")
+        for name, dither, style, colour in [
+            ("plain", False, "s-", RED),
+            ("dithered", True, "o", BLUE),
+        ]:
+            ripe = Ripe(epsilon, states="weighted", dither=dither)
+            means = (
+                ripe.estimate(products, np.random.default_rng(0)).reshape(-1, draws).mean(axis=1)
+            )
+            ax.plot(truths, means, style, color=colour, markersize=4, label=name)
+            worst.append(f"{abs(means - truths).max():.3f} {name}")
+        ax.set(xlim=(-1.3 * delta_norm, 1.3 * delta_norm), ylim=(-0.2, 0.2))
+        ax.set(xlabel="true inner product", ylabel="mean estimate")
+        ax.legend(loc="upper center", ncols=3, columnspacing=1)
+        grid = ripe.plan(column[0], deltas[0]).grid
+        return fig, f"G = {grid}; the largest bias is {' and '.join(worst)}"
+
+    return Explorer(
+        draw,
+        column_norm=Control(
+            "norm of the column",
+            [0.9, 0.95, 1.0, 1.05, 1.1],
+            start=1.05,
+            live=np.arange(90, 111) / 100,
+        ),
+        epsilon=Control(
+            "precision ε", [0.03, 0.1, 0.2, 0.3], start=0.3, live=np.arange(3, 31) / 100
+        ),
+    )
 
 
 def strength_plot(runs: pd.DataFrame) -> Figure:
