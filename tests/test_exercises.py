@@ -4,6 +4,7 @@ A chapter's file in `wrong_answers` lists, by exercise, `WRONG` answers that no 
 ones written another way, and perhaps one by the `PACKAGE`, which is slower and meets fewer seeds.
 """
 
+import inspect
 import re
 import runpy
 from functools import cache
@@ -23,12 +24,13 @@ CHAPTERS = [
 CHECKS = {number: cases for chapter in CHAPTERS for number, cases in chapter.CHECKS.items()}
 MISTAKES = {number: hints for chapter in CHAPTERS for number, hints in chapter.MISTAKES.items()}
 RELEASED = runpy.run_path(ROOT / "tests/wrong_answers/released.py")["RELEASED"]
+SLIPS = runpy.run_path(ROOT / "tests/wrong_answers/slips.py")
 IN_THE_BOOK = {
     number
     for path in ROOT.glob("book/*.ipynb")
     for number in re.findall(r'"check\(\\"([\d.]+)\\"', path.read_text(encoding="utf-8"))
 }
-SEEDS, FEW_SEEDS = range(200), range(3)
+SEEDS, SEEDS_FOR_HINTS, FEW_SEEDS = range(200), range(25), range(3)
 
 every_exercise = pytest.mark.parametrize("number", CHECKS)
 every_printed_exercise = pytest.mark.parametrize("number", sorted(IN_THE_BOOK))
@@ -165,34 +167,38 @@ def test_a_common_mistake_gets_its_own_hint_and_no_other_answer_does(number, ver
         assert "not yet" in report and hint_in(report) not in MISTAKES[number], where(wrong)
 
 
-def simple_grid(W, a, epsilon, Q):
-    scales = np.linalg.norm(W, axis=1) * np.linalg.norm(a)
-    return sum(Q * (2 * max(2, int(2 * np.pi * S / epsilon) + 1) - 1) for S in scales)
+def with_slip(number, *edits):
+    solution = (RELEASED | SLIPS["UNRELEASED"] | {"12.3": RELEASED["13.3"]})[number]
+    source = inspect.getsource(solution)
+    for old, new in zip(edits[::2], edits[1::2], strict=True):
+        assert old in source
+        source = source.replace(old, new)
+    exec(source, namespace := dict(solution.__globals__))
+    return namespace[solution.__name__]
 
 
-def unpadded(window, h):
-    cells = np.fft.fftfreq(len(window), 1 / len(window))
-    return np.sum(abs(np.fft.fft(window)[abs(cells) > h]) ** 2) / len(window)
+@every_exercise
+def test_each_slip_gets_the_hint_that_is_for_it_however_it_is_written(number, verdict):
+    shown = set()
+    for words, *edits in SLIPS["SLIPS"][number]:
+        slipping = with_slip(number, *edits)
+        for seed in SEEDS_FOR_HINTS:
+            hint = hint_in(report := verdict(number, slipping, seed))
+            assert "not yet" in report, (edits, seed)
+            assert words in hint if words else hint not in MISTAKES[number], (edits, seed, hint)
+            shown.add(hint)
+    assert set(MISTAKES[number]) <= shown, "add a slip for each hint to wrong_answers/slips.py"
 
 
 @pytest.mark.parametrize(
     ("number", "function", "words"),
     [
-        ("2.3", lambda x, y: 0.5 - abs(x @ y) / (4 * (x @ x) * (y @ y)) ** 0.5, "The sign"),
-        ("5.1", lambda j, S, G: S * np.cos(2 * np.pi * np.median(j) / G), "median of the readings"),
-        ("5.1", lambda j, S, G: np.median(S * np.cos(2 * np.pi * j[j < G / 2] / G)), "throws away"),
-        ("3.3", lambda p, G, band: G * listed("RIGHT", "3.3")[0](p, G, band), "add up to 1"),
-        ("4.1", lambda x: listed("RIGHT", "4.1")[0](x) * (x @ x) ** 0.5, "norm 1"),
-        ("5.2", lambda x, y: [[1, 1], [1, -1]] @ np.array([x, y]) / np.sqrt(2), "norm 1"),
-        ("6.2", lambda terms: sum(terms) / np.sqrt(len(terms)), "norm 1"),
-        ("8.2", simple_grid, "π/G + (π/G)²"),
-        ("13.3", unpadded, "Without padding"),
         ("1.1", sum, "Return 2 things"),
         ("7.2", lambda delta, a, eta: delta, "shape (2, 2), where the shape (2,) is wanted"),
         ("2.3", lambda x, y: np.nan, "0/0"),
     ],
 )
-def test_a_hint_knows_a_mistake_however_it_is_written(number, function, words, verdict):
+def test_an_answer_of_the_wrong_kind_is_told_so(number, function, words, verdict):
     for seed in range(10):
         assert words in hint_in(verdict(number, function, seed))
 
@@ -225,6 +231,16 @@ def forgets_on_one_branch(W, deltas, below, eta):
         return W - eta * deltas.T @ below / len(below)
 
 
+def prints_and_forgets_on_one_branch(*inputs):
+    print("debugging")
+    return forgets_on_one_branch(*inputs)
+
+
+def prints_and_changes(*inputs):
+    print("debugging")
+    changes(*inputs)
+
+
 @pytest.mark.parametrize(
     ("function", "words"),
     [
@@ -232,7 +248,9 @@ def forgets_on_one_branch(W, deltas, below, eta):
         (prints_above_the_dots, "prints"),
         (changes, "changes W in place"),
         (forgets, "ends without"),
-        (forgets_on_one_branch, "ends without"),
+        (forgets_on_one_branch, "Every branch"),
+        (prints_and_forgets_on_one_branch, "Every branch"),
+        (prints_and_changes, "changes W in place"),
     ],
 )
 def test_an_answer_that_is_not_handed_back_is_told_about_return(function, words, verdict):
@@ -259,8 +277,12 @@ def test_a_report_shows_the_input_as_it_went_in(verdict):
 
 
 def test_an_error_is_reported_with_its_line(verdict):
-    report = verdict("1.1", lambda sizes: sizes[99])
-    assert "IndexError" in report and "sizes[99]" in report
+    def helper(sizes):
+        return np.reshape(sizes, 99)
+
+    report = verdict("1.1", lambda sizes: helper(sizes))
+    assert f"ValueError in line {helper.__code__.co_firstlineno + 1}" in report
+    assert "np.reshape(sizes, 99)" in report and "helper(" not in report
 
 
 def test_inputs_are_fresh(verdict):

@@ -1,14 +1,18 @@
 """The Python behind the HTML's editors, run here without a browser."""
 
 import json
+import logging
 import subprocess
 import sys
 from dataclasses import asdict
+from textwrap import indent
 
+import numpy as np
 import pytest
 
+from qffnn._page import reader_code
 from qffnn._page.playground.twins import PROGRAM, Settings
-from qffnn._page.worker import LONGEST_TEXT, Worker
+from qffnn._page.worker import JOBS, LONGEST_TEXT, Worker
 
 RIGHT = "def f(sizes):\n    return sum(sizes), np.dot(sizes[1:], sizes[:-1])"
 
@@ -52,7 +56,12 @@ def test_an_answer_does_not_outlive_its_check(check):
         ("def f(sizes):\nreturn 1", "IndentationError in line 2"),
         ("x = 1\nnp.ones(2) + np.ones(3)", "ValueError in line 2"),
         ("def f(sizes):\n    raise SystemExit", "SystemExit in line 2"),
-        ("input()", "EOFError in line 1"),
+        ("input()", "EOFError in line 1: input() has no keyboard"),
+        ("def f(sizes):\n    plt.plot(sizes)", "matplotlib.pyplot as plt"),
+        ("def g(x):\n    return x[99]\ndef f(sizes):\n    return g(sizes)", "IndexError in line 2"),
+        ("```python\n>>> x = 1\n>>> x\n1\n>>> y\n```", "NameError in line 5"),
+        ("Here is the answer:\n```\nx = 1\n```", "in line 1: this line reads as prose"),
+        ("x = 2 × 3", "in line 1: invalid character '×'"),
         ("def f(sizes):\n    return sizes[99]", "IndexError in line 2"),
     ],
 )
@@ -73,6 +82,144 @@ def test_an_error_names_its_line(check, code, told):
 def test_long_text_is_cut_and_says_so(check, code, part):
     text = check(code)[part]
     assert len(text) < LONGEST_TEXT + 50 and text.count("cut at 4,000 characters") == 1
+
+
+PASTED = {
+    "no-break spaces": RIGHT.replace(" ", "\u00a0"),
+    "a zero-width space": RIGHT.replace("sum", "su\u200bm"),
+    "a joiner, which Python may take for a letter": RIGHT.replace("sum", "sum\u200d"),
+    "a byte-order mark": f"# mine\n\ufeff{RIGHT}",
+    "a PDF's quotes and minus": RIGHT.replace("-", "\u2212") + "\nname = \u2018a\u2019",
+    "Windows' line ends": RIGHT.replace("\n", "\r\n"),
+    "tabs, then spaces": RIGHT.replace("\n", "\n\tif sizes:\n\t\tn = 1\n        n = 2\n"),
+    "prompts": ">>> " + RIGHT.replace("\n", "\n... ") + "\n...\n>>> np.eye(2)\narray([[1.,\n  0",
+    "a prompt on the first line alone": f">>> {RIGHT}",
+    "a prompt above typed code": f">>> import math\n{RIGHT}",
+    "IPython's prompts": "In [1]: " + RIGHT.replace("\n", "\n   ...: ") + "\nIn [2]: 1\nOut[2]: 1",
+    "a fence": f"```python\n{RIGHT}\n```\n",
+    "a margin": "# mine\n" + indent(RIGHT, "    "),
+    "a margin, a fence and prompts": indent(f"```\n>>> {RIGHT}\n```", "  "),
+    "magics": f"%matplotlib inline\n!pip install numpy\n{RIGHT}\n%timeit -n 9 f([1, 2])\nnp.dot?",
+    "display": f"{RIGHT}\ndisplay(1)",
+    "a guarded check": f'{RIGHT}\nif __name__ == "__main__":\n    check("1.1", f)',
+    "a check above the answer": f'check("1.1", len)\n{RIGHT}',
+    "a whole solution": f'{RIGHT}\n\ncheck("1.1", f)\nassert of_the_chapter',
+    "a variable named check": f"check = 3\n{RIGHT}",
+    "a future import": f"from __future__ import annotations\nx: Unknown = 1\n{RIGHT}",
+}
+
+
+@pytest.mark.parametrize("code", PASTED.values(), ids=PASTED)
+def test_pasted_code_runs_as_its_clean_form_does(check, code):
+    assert (reply := check(code)).get("solved"), reply
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "text = '\u00a0\u2212\u201c'  # \u2019",
+        'text = """\n>>> 1\n1\n```\n\t%time\n"""',
+        "n = 2\nx = (5\n%n)\ny = 5 \\\n%n",
+        "def f():\n    ...\n    return ...",
+        PROGRAM,
+    ],
+    ids=["in a string", "in a docstring", "a remainder", "dots", "the playground"],
+)
+def test_clean_code_is_left_as_it_is(code):
+    assert reader_code.cleaned(code) == code
+
+
+@pytest.mark.parametrize(
+    "code, shown",
+    [
+        ("x = 'a'\nx * 2", "'aa'\n"),
+        ("1\nNone", ""),
+        ("1;", ""),
+        ("display(np.arange(2))", "array([0, 1])\n"),
+        ("len?", f"{len.__doc__}\n"),
+        ("\n!ls", "Line 2 was skipped: !ls is a command of Jupyter's, not Python.\n"),
+        ("%time x = 2\nx", "Line 1: %time needs Jupyter, so the line runs once, untimed.\n2\n"),
+    ],
+)
+def test_code_shows_what_a_notebook_would(check, code, shown):
+    assert check(code)["printed"] == shown
+
+
+PROBE = f"""
+import logging, math, os, random, sys, warnings, wave
+logging.basicConfig()
+logging.getLogger("mine").warning("logged")
+warnings.showwarning = lambda message, *_: print(message)  # or pytest would take it
+warnings.warn("warned")
+np.random.seed(0)
+print(np.ones(2) / 3, np.geterr(), math.pi, wave.open.__name__, hasattr(np, "mine"))
+print(sys.getrecursionlimit(), os.getcwd(), len(sys.path), max(1, 2), os.environ.get("MINE"))
+{RIGHT}"""
+
+
+@pytest.mark.parametrize(
+    "spoiler",
+    [
+        "np.dot = 3",
+        "del np.dot",
+        "np.mine = 1",
+        "np.random.seed = 0",
+        "import math; math.pi = 3",
+        "import wave; wave.open = len",
+        "import json; json.dumps = None",
+        "import builtins; builtins.sum = builtins.len = builtins.isinstance = builtins.vars = 0",
+        "__builtins__['max'] = min",
+        "from qffnn.exercises import Case; Case.allows = lambda *_: False",
+        "from qffnn.exercises import chapter01; chapter01.CHECKS.clear()",
+        "from qffnn.exercises._case import close; close.__defaults__ = ()",
+        "import sys; sys.modules['numpy'] = None",
+        "import sys; sys.stdout.close(); sys.stdout = None; sys.setrecursionlimit(200)",
+        "import os, sys; os.chdir('..'); sys.path.append('x'); os.environ['MINE'] = '1'",
+        "np.set_printoptions(precision=1); np.seterr(all='raise')",
+        "import warnings; warnings.simplefilter('error')",
+        "import logging; logging.warning('x' * 5000)",
+        "import logging; logging.disable(); logging.getLogger('mine').disabled = True",
+        "np.dot = 3; raise SystemExit",
+    ],
+)
+def test_one_answer_changes_nothing_for_the_next(check, monkeypatch, spoiler):
+    monkeypatch.setattr(logging.root, "handlers", [])
+    before = check(PROBE)
+    assert before["solved"] and "logged" in before["printed"] and "warned" in before["printed"]
+    del sys.modules["wave"]  # so that the spoiler is the first to import it
+    check(spoiler)
+    assert check(PROBE) == before
+
+
+def test_a_patch_is_named_and_a_patched_checker_passes_nothing(check):
+    assert "replaced numpy.dot" in check(f"np.dot = 3\n{RIGHT}")["notes"][0]
+    reply = check("from qffnn.exercises import Case\nCase.allows = lambda *_: True\nf = len")
+    assert not reply["solved"]
+
+
+def test_an_overflow_of_the_pages_integers_is_explained_and_fails_no_answer(check, monkeypatch):
+    wrapped = "np.dot(np.int32([50000]), np.int32([50000]))"
+    assert "AssertionError" in check(f"{RIGHT}\nassert {wrapped} > 0")["error"]
+    monkeypatch.setattr(reader_code, "HAS_32_BITS", True)
+    reply = check(f"{RIGHT}\nassert {wrapped} > 0")
+    assert reply["solved"] and "32 bits" in reply["printed"]
+    assert "32 bits" in check(f"{RIGHT}\nprint(({wrapped}, 1))")["notes"][0]
+    assert "by zero" in check(f"{RIGHT}\nprint(np.inf)")["notes"][0]
+    assert check(f"{RIGHT}\nprint(1 / 3, 50000, 'info')")["notes"] == []
+    assert "AssertionError" in check(f"{RIGHT}\nassert f([2, 3]) == 0")["error"]
+
+
+def awkward_job(report):
+    report({"loss": np.float32("inf")})
+    return {"losses": np.array([1, np.nan]), "word": "NaN"}
+
+
+def test_replies_and_reports_are_json_that_a_browser_can_read(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", sys.stdin)
+    monkeypatch.setitem(JOBS, "awkward", f"{__name__}:awkward_job")
+    reports = []
+    reply = Worker().reply('{"job": "awkward"}', print, reports.append)
+    assert (reply, reports) == ('{"losses": [1.0, null], "word": "NaN"}', ['{"loss": null}'])
 
 
 def test_a_frame_follows_its_request(ask):

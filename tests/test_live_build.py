@@ -43,6 +43,21 @@ def test_an_exercise_is_given_the_earlier_definitions_that_need_only_numpy(exten
     assert needs["twice"] == ["norm", "scale", "unit"]
 
 
+def test_nothing_is_offered_that_needs_an_object_which_is_not(extension, tmp_path):
+    cells = [
+        "from qffnn.circuits import Thing\n\nclass Tree:\n    def __init__(self):\n        self.n = 1",
+        "def size(tree, x):\n    return tree.n + x.size\n\ndef deep(tree):\n    return tree.depth",
+        'def f():\n    return 1\n\ncheck("1.1", f)',
+        'def g():\n    return ...\n\ncheck("B.2", g)',
+    ]
+    notebook = new_notebook(cells=list(map(new_code_cell, cells)))
+    notebook.cells[2].metadata.tags = ["solution"]
+    nbformat.write(notebook, path := tmp_path / "a.ipynb")
+    given = extension("live_exercises").exercises_in(path)["B.2"]["given"]
+    origins = {each["name"]: each.get("solution_of") for each in given}
+    assert origins == {"Tree": None, "size": None, "f": "1.1"}
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("book/*.ipynb")), ids=lambda path: path.stem)
 def test_all_that_an_exercise_is_given_can_be_defined(extension, path):
     for exercise in extension("live_exercises").exercises_in(path).values():

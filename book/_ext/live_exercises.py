@@ -3,7 +3,6 @@
 import ast
 import builtins
 import re
-import symtable
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -11,17 +10,25 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import numpy as np
 
+from qffnn._page.names import global_reads
 from qffnn.exercises._check import NUMBER
 
 CHECK_CALL = re.compile(rf'^check\("({NUMBER})", (\w+)\)', re.MULTILINE)
 IN_THE_BROWSER = {"numpy", *sys.stdlib_module_names}
+PLAIN_KINDS = (np.ndarray, np.random.Generator, int, list, dict, set, str)
 Import = ast.Import | ast.ImportFrom
 
 
 def exercises_in(path: Path) -> dict[str, dict[str, Any]]:
-    """For each number: the function's `name`, its `starter`, and what it is `given`."""
+    """For each number: the function's `name`, its `starter`, and what it is `given`.
+
+    A definition that is given has a `name`, a `source` and the names that it `needs`. One from an
+    earlier exercise's solution has that exercise's number as `solution_of`.
+    """
     found, definitions, n_bindings = {}, {}, Counter()
+    solution_of = {}
     for cell in nbformat.read(path, as_version=4).cells:
         if cell.cell_type != "code":
             continue
@@ -35,7 +42,8 @@ def exercises_in(path: Path) -> dict[str, dict[str, Any]]:
                 for key, (statement, source) in definitions.items()
                 if key != name and (n_bindings[key] == 1 or not isinstance(statement, ast.Assign))
             }
-            found[number] = {"name": name, "starter": starter.strip(), "given": _given(steady)}
+            given = [each | solution_of[each["name"]] for each in _given(steady)]
+            found[number] = {"name": name, "starter": starter.strip(), "given": given}
             continue
         for statement in ast.parse(cell.source).body:
             for name in _assigned(statement):
@@ -44,6 +52,8 @@ def exercises_in(path: Path) -> dict[str, dict[str, Any]]:
             for name, source in _defined(statement, cell.source):
                 definitions.pop(name, None)  # so that they stay in the order of the chapter
                 definitions[name] = statement, source
+                is_solution = call and not isinstance(statement, Import)
+                solution_of[name] = {"solution_of": call[1]} if is_solution else {}
     return found
 
 
@@ -74,7 +84,11 @@ def _assigned(statement: ast.stmt) -> set[str]:
 
 def _given(definitions: dict[str, tuple[ast.stmt, str]]) -> list[dict[str, Any]]:
     """The definitions that need nothing but NumPy and each other, imports first."""
-    uses = {name: _globals_in(source) - {name} for name, (_, source) in definitions.items()}
+    uses = {
+        name: global_reads(source) - {name, *vars(builtins)}
+        for name, (_, source) in definitions.items()
+    }
+    known = _attributes_at_hand([statement for statement, _ in definitions.values()])
     imports = {name for name, (it, _) in definitions.items() if isinstance(it, Import)}
     constants = {name for name, (it, _) in definitions.items() if isinstance(it, ast.Assign)}
     kept = {
@@ -82,6 +96,7 @@ def _given(definitions: dict[str, tuple[ast.stmt, str]]) -> list[dict[str, Any]]
         for name, (statement, _) in definitions.items()
         if (name not in imports or _package_of(statement) in IN_THE_BROWSER)
         and (name not in constants or uses[name] <= imports)  # or it may be a long computation
+        and not _wants_a_stranger(statement, known)
     }
     while unmet := {name for name in kept if not uses[name] <= kept}:
         kept -= unmet
@@ -106,9 +121,25 @@ def _package_of(statement: Import) -> str:
     return module.partition(".")[0]
 
 
-def _globals_in(source: str) -> set[str]:
-    tables, names = [symtable.symtable(source, "cell", "exec")], set()
-    for table in tables:
-        tables += table.get_children()
-        names |= {s.get_name() for s in table.get_symbols() if s.is_global() and s.is_referenced()}
-    return names - set(vars(builtins))
+def _wants_a_stranger(statement: ast.stmt, known: set[str]) -> bool:
+    """Whether a function asks an argument for an attribute that nothing at hand has."""
+    if not isinstance(statement, ast.FunctionDef):
+        return False
+    parameters = {each.arg for each in statement.args.args}
+    return any(
+        getattr(node.value, "id", None) in parameters and node.attr not in known
+        for node in ast.walk(statement)
+        if isinstance(node, ast.Attribute)
+    )
+
+
+def _attributes_at_hand(statements: list[ast.stmt]) -> set[str]:
+    """Those of plain values, and of the chapter's own classes."""
+    known = {name for kind in PLAIN_KINDS for name in dir(kind)}
+    for statement in statements:
+        for node in ast.walk(statement) if isinstance(statement, ast.ClassDef) else ():
+            if isinstance(node, ast.FunctionDef):
+                known.add(node.name)
+            elif isinstance(getattr(node, "ctx", None), ast.Store):
+                known.add(node.attr if isinstance(node, ast.Attribute) else getattr(node, "id", ""))
+    return known

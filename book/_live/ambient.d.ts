@@ -6,7 +6,11 @@ declare module "*/generated.json" {
     scripts: string[];
     exercises: Record<
       string,
-      { name: string; starter: string; given: { name: string; source: string; needs: string[] }[] }
+      {
+        name: string;
+        starter: string;
+        given: { name: string; source: string; needs: string[]; solution_of?: string }[];
+      }
     >;
   };
   export default book;

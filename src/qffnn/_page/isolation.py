@@ -46,8 +46,14 @@ def _keep_settings(afterwards: Callable[..., Any]) -> None:
     afterwards(logging.disable, logging.root.manager.disable)
     afterwards(_forget_loggers, set(logging.root.manager.loggerDict))
     afterwards(logging.root.setLevel, logging.root.level)
+    afterwards(_restore_environment, os.environ.copy())
     for listed in (sys.path, sys.meta_path, logging.root.handlers):
         afterwards(_refill, listed, listed.copy())
+
+
+def _restore_environment(before: dict[str, str]) -> None:
+    if os.environ != before:
+        _refill(os.environ, before)
 
 
 def _forget_loggers(known: set[str]) -> None:

@@ -10,6 +10,9 @@ from qffnn._page.isolation import isolated
 from qffnn.exercises._check import NUMBER, verdict_on
 
 _CHECK_CALL = re.compile(rf"""^check\(\s*["']{NUMBER}["']""", re.MULTILINE)
+# Some other libraries change their own globals, which is not the reader's doing.
+_NEVER_CHANGING = ("builtins.", "math.", "numpy.", "qffnn.", "random.")
+_LARGE_NUMBER = re.compile(r"(?<![\w.])(\d[\d_]{4,}|10 *\*\* *\d+|2 *\*\* *\d\d)")
 
 
 def judge(exercise: str, name: str, given: str, code: str, seed: Seed = None) -> dict[str, Any]:
@@ -39,8 +42,7 @@ def judge(exercise: str, name: str, given: str, code: str, seed: Seed = None) ->
     reply["notes"] = []
     if answer_in(name, code) != reader_code.cleaned(code):
         reply["notes"].append("The lines from check(…) onward were not run.")
-    if libraries.replaced:
-        names = ", ".join(dict.fromkeys(libraries.replaced))
+    if names := ", ".join(it for it in libraries.replaced if it.startswith(_NEVER_CHANGING)):
         reply["notes"].append(f"Your code replaced {names}. That was undone after this check.")
     return reply
 
@@ -50,7 +52,13 @@ def namespace_of(name: str, given: str, code: str, file: str = reader_code.FILE)
     # The caller does the checking, so the answer's own calls of `check` have nothing to do.
     namespace: dict[str, Any] = {"__name__": "__main__", "check": lambda *_, **__: None}
     exec(compile(given, "<the chapter>", "exec"), namespace)
-    reader_code.run(answer_in(name, code), namespace, file)
+    try:
+        reader_code.run(answer_in(name, code), namespace, file)
+    except (AssertionError, OverflowError) as error:
+        # The reader's own test of a right answer may fail on large numbers, in the page alone.
+        if not (reader_code.HAS_32_BITS and name in namespace and _LARGE_NUMBER.search(code)):
+            raise
+        print(f"{reader_code.described(error, file)}\n{reader_code.OVERFLOW}")
     return namespace
 
 

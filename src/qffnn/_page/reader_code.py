@@ -47,7 +47,8 @@ def caveats(shown: str) -> list[str]:
     """How NumPy in the page differs from a notebook's, where that may explain what was `shown`."""
     # All but one in 200 of the integers that have wrapped round have 8 to 10 digits.
     signs = {OVERFLOW: r"(?<![\w.,])\d{8,10}(?![\w.])", NO_WARNING: r"\b(inf|nan)\b"}
-    return [note for note, sign in signs.items() if HAS_32_BITS and re.search(sign, shown)]
+    notes = [note for note, sign in signs.items() if re.search(sign, shown) and note not in shown]
+    return notes if HAS_32_BITS else []
 
 
 def _parsed(source: str, file: str) -> ast.Module:

@@ -69,7 +69,7 @@ def _verdict(function: Answer, cases: list[Case], mistakes: Mapping[str, Answer]
         except Exception as error:
             return _report(case, "raised", described(error))
         if answer is None or answer is ...:
-            hint = missing_return(function, case)
+            hint = missing_return(function, case, cases)
             if hint is None and case is cases[0]:
                 return "not attempted."
             return _report(case, "came back", _shown(answer), hint)

@@ -15,15 +15,18 @@ Answer = Callable[..., Any]
 Mistakes = dict[str, dict[str, Answer]]
 
 
-def missing_return(function: Answer, case: Case) -> str | None:
-    """The hint for a function that gave None or ``...``. An untouched starter gets none."""
+def missing_return(function: Answer, case: Case, cases: list[Case]) -> str | None:
+    """The hint for a function that gave None or ``...`` on `case`. A bare starter gets none."""
+    others = (_quietly(function, other.arguments())[0] for other in cases)
+    if any(answer is not None and answer is not ... for answer in others):
+        return "On this input your function hands nothing back. Every branch needs a `return`."
     arguments = case.arguments()
     answer, printed = _quietly(function, arguments)
-    if printed:
-        return "Your function prints, but only what it hands back with `return` is checked."
     for (name, before), after in zip(case.inputs.items(), arguments, strict=True):
         if not close(after, before):
             return f"Your function changes {name} in place. Hand the result back with `return`."
+    if printed:
+        return "Your function prints, but only what it hands back with `return` is checked."
     if answer is ... or _is_empty(function):
         return None
     return "Your function ends without handing anything back. It needs a `return`."
@@ -36,6 +39,7 @@ def likely_mistake(
 
     They must agree on more than two thirds of the cases that either gets wrong. One case could
     agree by chance, and to ask for all would miss a reader who also slips on an awkward one.
+    But a function that is right where the mistake goes wrong does not make that mistake.
     """
     answers = [_quietly(function, case.arguments())[0] for case in cases]
 
@@ -43,7 +47,10 @@ def likely_mistake(
         agreed = []
         for case, answer in zip(cases, answers, strict=True):
             mistaken = _quietly(mistakes[hint], case.arguments())[0]
-            if not (case.allows(answer) and case.allows(mistaken)):
+            if case.allows(answer):
+                if not case.allows(mistaken):
+                    return 0.0
+            else:
                 both_nan = _has_nan(answer) and _has_nan(mistaken)
                 agreed.append(both_nan or close(answer, mistaken, case.atol))
         return float(np.mean(agreed)) if agreed else 0.0

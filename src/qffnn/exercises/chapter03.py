@@ -61,8 +61,11 @@ def _quarter_turn(p: float) -> float:
 CHECKS = {"3.1": _best_rounds, "3.3": _chance_of_missing}
 MISTAKES: Mistakes = {
     "3.1": {
-        "The arrow starts at θ, not at 0.": lambda p: round(_quarter_turn(p)),
-        "The nearest may lie just past 90°.": lambda p: int(_quarter_turn(p) - 0.5),
+        "That is a round too many. The arrow starts at θ, not at 0, and the nearest may lie just "
+        "short of 90°.": lambda p: round(_quarter_turn(p)),
+        "That is a round too few. The nearest may lie just past 90°.": lambda p: int(
+            _quarter_turn(p) - 0.5
+        ),
         "Rounds come in whole numbers.": lambda p: _quarter_turn(p) - 0.5,
         "The chance p is sin²θ, not sin θ.": lambda p: round(_quarter_turn(p**2) - 0.5),
     },

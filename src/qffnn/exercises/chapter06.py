@@ -23,6 +23,7 @@ def _safe_rounds(rng: np.random.Generator) -> Iterator[Case]:
         (whole(rng, 2, 3), 0.85, 0.03),
         (whole(rng, 1, 3), 0.95, 0.12),
         (1, 0.7, 0.38),
+        (1, 0.68, 0.02),  # over half of another round would fit, with the error or without
         (whole(rng, 1, 4), 0.92, 0.05),
         (whole(rng, 10, 30), 0.98, 0),
         (0, 0.45, 0.05),

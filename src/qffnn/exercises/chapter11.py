@@ -23,12 +23,14 @@ def _price(rng: np.random.Generator) -> Iterator[Case]:
     rounds = [whole(rng, 1, 3), whole(rng, 1, 3), 0, 0, whole(rng, 10, 40)]
     parts = [(0.6, 0.9), (0.1, 0.4), (0.6, 0.9), (0.01, 0.1), (0.1, 0.9)]
     repeats = rng.permutation([1, 3, 5, 7, 9]).tolist()
-    for k, part, runs in zip(rounds, parts, repeats, strict=True):
+    for turn, (k, part, runs) in enumerate(zip(rounds, parts, repeats, strict=True)):
         theta = round(np.pi / (4 * (k + rng.uniform(*part)) + 2), 5)
         while True:
             scale, epsilon = number(rng, 2, 30, 1), number(rng, 0.05, 0.5)
             grid = _grid(scale, epsilon, theta, k)
-            if 0.1 < grid % 1 < 0.4:  # Clear of a whole number, and nearer to the one below.
+            # Clear of a whole number, and nearer to the one below. Odd and even grids take turns,
+            # since on one kind alone a halved grid and a halved count of uses come to the same.
+            if 0.1 < (grid + turn) % 2 < 0.4:
                 break
         inputs = {"S": scale, "epsilon": epsilon, "theta": theta, "Q": runs}
         yield Case(inputs, _bill(math.ceil(grid), runs, k))
@@ -71,6 +73,9 @@ MISTAKES: Mistakes = {
         ),
         "A grid has a whole number of points. Round G up.": lambda s, e, theta, q: _bill(
             _grid(s, e, theta, _most(theta)), q, _most(theta)
+        ),
+        "A run uses its trial 2G − 1 times.": lambda s, e, theta, q: (
+            q * math.ceil(_grid(s, e, theta, _most(theta))) * (2 * _most(theta) + 1)
         ),
         "With k rounds inside it, each use of the trial makes 2k + 1 queries.": (
             lambda s, e, theta, q: _bill(math.ceil(_grid(s, e, theta, _most(theta))), q, 0)
