@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from qffnn import Ripe
-from qffnn._chapters.ch07.figures import nested_diagram
+from qffnn._chapters.ch07.figures import six_cards
 from qffnn._chapters.ch07.figures_nested_estimate import follow
 from qffnn.estimators import Products
 from qffnn.weights import ImplicitWeights, Start
@@ -36,7 +36,8 @@ def test_the_pictures_numbers_are_those_of_the_printed_code(printed, seed, epsil
 
 
 def test_no_words_of_the_picture_collide_or_leave_it():
-    fig = nested_diagram()
+    terms = np.array([[[3.0, 0, 4], [0, -2, 0]], [[0, 0, -4], [0, -2, 0]]])
+    fig = six_cards(terms, np.array([2.0, 1, 2]))
     texts = [text for text in fig.axes[0].texts if text.get_text()]
     boxes = [(text.get_text(), text.get_window_extent().padded(-2)) for text in texts]
     assert [(a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.overlaps(other)] == []

@@ -4,6 +4,7 @@ import ast
 
 import numpy as np
 import pytest
+from scipy.linalg import hadamard
 from scipy.stats import chi2_contingency
 
 from qffnn import Exact, Gaussian, L2Sampling, L2Tree, Network, Ripe, train
@@ -54,7 +55,12 @@ def test_chapter_7_repeats_the_pieces_of_chapter_6_unchanged(code_cells):
 
     first, again = definitions(code_cells(6)), definitions(code_cells(7))
     repeated = first.keys() & again.keys()
-    assert len(repeated) == 8 and all(first[name] == again[name] for name in repeated)
+    assert len(repeated) == 9 and all(first[name] == again[name] for name in repeated)
+
+
+@pytest.mark.parametrize("tags", [1, 2, 4, 64])
+def test_the_hadamards_are_scipys(printed, tags):
+    assert np.array_equal(printed(6).hadamard(tags), hadamard(tags))
 
 
 @pytest.mark.parametrize("rank, batch_size", [(1, 1), (2, 4), (3, 3), (6, 4), (7, 3)])

@@ -33,7 +33,7 @@ HOMES = {
     "figures.chapter04": "_chapters.ch04.figures",
     "figures.chapter05": "_chapters.ch05.figures",
     "figures.chapter06": "_chapters.ch06.figures",
-    "figures.chapter07": "_chapters.ch07.figures",
+    "figures.chapter07": "_chapters.ch07.figures _released.figures.chapter07",
     "figures.chapter08": "_chapters.ch08.figures",
     "figures.chapter09": "_chapters.ch09.figures",
     "figures.chapter10": "_chapters.ch10.figures",

@@ -25,8 +25,8 @@ STOPS = [0, 50, 1500]
 
 def x_diagram() -> Figure:
     fig, ax = canvas(
-        "A stack of tables, one for each neuron. The front table has a row for each iteration "
-        "and a column for each example in the batch. Its first row holds the start.",
+        "A stack of tables, one for each neuron. The front table has a line for each iteration, "
+        "with an entry for each example in the batch. Its first line holds the start.",
         height=2.9,
         xlim=(-0.5, 4.05),
         ylim=(-3.6, 1.0),
@@ -127,27 +127,32 @@ def _wires(ax: Axes, names: list[str]) -> None:
         ax.text(-0.2, -wire, name, ha="right", va="center", color=INK, fontsize=11)
 
 
-def nested_explorer(row: Array, y: Array) -> Explorer:
-    """Step through RIPE's trial with a row's state psi[tag, i], of two tags, as its first load."""
+def nested_explorer(row: Array, y: Array, name: str = "y") -> Explorer:
+    """Step through RIPE's trial with a row's state psi[tag, i] as its first load.
+
+    All the tags but 0 are drawn as one, whose bars hold as much probability as they do together.
+    """
+    tag_qubits = qubits_for(len(row))
+    row = np.array([row[0], np.linalg.norm(row[1:], axis=0)])
     blank, other = np.zeros((2, *row.shape))
     blank[0, 0], other[0] = 1, y / np.linalg.norm(y)
     difference = (row - other) / 2
     return stepper(
         "RIPE's trial: a Hadamard on the branch, the row's whole circuit on branch 0, a load of "
-        "y on branch 1, and another Hadamard.",
-        {"branch": 1, "tag": 1, "$i$": qubits_for(len(y))},
+        f"{name} on branch 1, and another Hadamard.",
+        {"branch": 1, "tag": tag_qubits, "$i$": qubits_for(len(y))},
         [
             Step("every qubit is 0", [blank, 0 * blank]),
             Step("the branch is split", np.array([blank, blank]) / 2**0.5, Gate("$H$", "branch")),
             Step(
-                "branch 0 gets the row under tag 0, and junk under tag 1",
+                "branch 0 gets the row under tag 0, and junk under the other tags",
                 np.array([row, blank]) / 2**0.5,
                 Gate("row", ["tag", "$i$"], {"branch": 0}),
             ),
             Step(
-                "branch 1 gets y, and its tag stays 0",
+                f"branch 1 gets {name}, and its tag stays 0",
                 np.array([row, other]) / 2**0.5,
-                Gate("load $y$", "$i$", {"branch": 1}),
+                Gate(f"load ${name}$", "$i$", {"branch": 1}),
             ),
             Step(
                 f"the branch reads 1 with probability {np.sum(difference**2):.3f}",
@@ -156,7 +161,7 @@ def nested_explorer(row: Array, y: Array) -> Explorer:
             ),
         ],
         bars=[str(i) for i in range(len(y))],
-        groups=[f"branch {branch}\ntag {tag}" for branch in (0, 1) for tag in (0, 1)],
+        groups=[f"branch {branch}\n{tags}" for branch in (0, 1) for tags in ("tag 0", "junk")],
         xlabel="entry $i$",
     )
 

@@ -1,12 +1,12 @@
-"""Figures of loss and R factors over time."""
+"""Figures of one nested estimate, and of loss and R factors over time."""
 
 from functools import cache
-from typing import cast
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from qffnn._chapters.ch07 import figures_nested_estimate as nested
+from qffnn._checks import Array
 from qffnn.classifier import QuantumMLPClassifier
 from qffnn.cost import TrainingCost
 from qffnn.datasets import load_iris
@@ -17,9 +17,7 @@ from qffnn.figures._phone import WIDTH
 from qffnn.figures._placing import place
 from qffnn.figures.plots import DASHES, smoothed
 from qffnn.figures.style import INK
-from qffnn.network import Network
-from qffnn.training import train
-from qffnn.weights import ImplicitWeights
+from qffnn.weights import ImplicitWeights, Start
 
 FACTOR_NAMES = {
     "r_a": "$R_a$",
@@ -30,15 +28,14 @@ FACTOR_NAMES = {
 POINTS_IN_A_CURVE = 40
 
 
-def nested_diagram() -> Figure:
-    """One whole nested estimate, of chapter 6's Iris row with the first flower."""
-    x, y, _, _ = load_iris()
-    network = Network([4, 10, 3], rank=2, weights="implicit", rng=0)
-    train(network, x, network.targets(y), batch_size=4, n_iter=3, learning_rate=0.07, rng=0)
-    weights = cast(ImplicitWeights, network.layers[0].weights)
+def six_cards(terms: Array, a: Array) -> Figure:
+    """One whole nested estimate, of the row that is the sum of `terms[τ, μ]` with the input `a`."""
+    ones = np.ones((terms.shape[1], 1))
+    weights = ImplicitWeights(Start(ones, terms[0]))
+    for batch in terms[1:]:
+        weights.add(1.0, ones, batch)
     machine = Ripe(0.3, 0.05, nested=True, peek=False, power_of_two=True)
-    estimate = nested.follow(weights, x[0], machine, np.random.default_rng(0))
-    return nested.draw(estimate)
+    return nested.draw(nested.follow(weights, a, machine, np.random.default_rng(0)))
 
 
 def training_curves(model: QuantumMLPClassifier) -> Figure:

@@ -84,9 +84,10 @@ def draw(estimate: Estimate) -> Figure:
     ]
     fig, ax = sheet(
         "One nested estimate in six steps. 1: the row's trial loads the history, in one query. "
-        f"2: measuring its angle gives k = {estimate.rounds} rounds and a length. 3: the row's "
-        f"loader is that trial and its rounds, {trial} queries. 4: RIPE's trial puts the loader "
-        "on one branch and the input on the other. 5: a run of amplitude estimation uses RIPE's "
+        f"2: measuring its angle gives the rounds, k = {estimate.rounds}, and a length. "
+        f"3: the row's loader is that trial and its rounds, {trial} queries. 4: RIPE's trial puts "
+        "the loader on one branch and the input on the other. "
+        "5: a run of amplitude estimation uses RIPE's "
         f"trial {2 * estimate.grid - 1} times. 6: the answer is the median of "
         f"{len(estimate.answers)} runs, which take {total:,} queries.",
         height=sum(height + 8 for _, height, _, _ in cards) - 6,
@@ -132,8 +133,8 @@ def _measurement(ax: Axes, top: float, estimate: Estimate) -> None:
     kappa = np.sin((2 * estimate.rounds + 1) * estimate.angle)
     lines = [
         f"Estimation finds θ ≈ {np.degrees(estimate.angle):.0f}°.",
-        f"$k$ = {estimate.rounds} rounds stay short of 90°,",
-        f"and reach the amplitude κ ≈ {kappa:.2f}.",
+        f"To stay short of 90°, take $k$ = {estimate.rounds}.",
+        f"That gives the amplitude κ ≈ {kappa:.2f}.",
         f"The length, norm ÷ κ, is {estimate.length:.2f}.",
     ]
     _lines(ax, 160, top + 30, lines, spacing=22)
@@ -177,11 +178,11 @@ def _run(ax: Axes, top: float, estimate: Estimate) -> None:
     _control(ax, 226, count, rest, "D", "white")
     _gate(ax, 226, 194, [rest], "up to $G - 1$ rounds of", part=4)
     _gate(ax, 326, 66, [count], "Fourier")
-    write(ax, 381, count + 5, "read $j$")
-    scale = f"$S$ = length × $\\|a\\|$ = {estimate.scale:.2f}"
+    write(ax, 381, count + 5, "read")
+    scale = f"$S$ = length × $\\|a\\|$ = {estimate.scale:.1f}"
     lines = [
         f"The scale {scale} calls for $G$ = {estimate.grid}.",
-        "The run answers $S\\,(1 - 2\\tilde p)$, where $\\tilde p = \\sin^2(\\pi j / G)$.",
+        "The run estimates $p$ as $\\tilde p$, and answers $S\\,(1 - 2\\tilde p)$.",
     ]
     _lines(ax, 9, top + 90, lines, spacing=20)
 
@@ -197,14 +198,14 @@ def _median(ax: Axes, top: float, estimate: Estimate) -> None:
     box(ax, band, (top + 10, axis), GREEN, alpha=0.15, linewidth=0)
     ax.plot([14, WIDTH - 14], [axis, axis], color=GREY, linewidth=0.9)
     ax.plot([WIDTH / 2] * 2, [top + 10, axis], "--", color=INK, linewidth=1)
-    write(ax, WIDTH / 2 - 6, top + 26, f"truth, {_signed(truth)}", ha="right")
+    write(ax, WIDTH / 2 - 12, top + 26, "truth", ha="right")
     write(ax, band[1] - 5, top + 26, "tolerance", ha="right")
     half_turn = np.linspace(0, np.pi, estimate.grid // 2 + 1)
     for value in estimate.scale * np.cos(half_turn):
         if abs(value - truth) < reach:
             ax.plot([place(value)] * 2, [axis, axis + 5], color=GREY, linewidth=0.9)
-        if abs(value - truth) < estimate.tolerance or np.isclose(value, estimate.answers).any():
-            write(ax, place(value), axis + 19, _signed(value), ha="center")
+    for value in (truth - estimate.tolerance, truth, truth + estimate.tolerance):
+        write(ax, place(value), axis + 19, _signed(value), ha="center")
     for value, count in Counter(estimate.answers.round(9)).items():
         heights = axis - 6 - 10 * np.arange(count)
         ax.plot([place(value)] * count, heights, "o", color=BLUE, markersize=6)
