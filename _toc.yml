@@ -28,6 +28,7 @@ parts:
   - caption: Appendices
     chapters:
       - file: book/deeper
+      - file: book/on-a-device
       - file: book/glossary
       - file: book/notation
       - file: book/differences

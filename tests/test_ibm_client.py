@@ -60,7 +60,7 @@ def test_on_a_perfect_backend_the_contract_is_kept(estimator):
 
 
 def test_the_chapters_lines_evaluate_a_network(code_cells):
-    (cell,) = (cell for cell in code_cells(14) if "SamplerV2(mode=" in cell.source)
+    (cell,) = (cell for cell in code_cells("on-a-device") if "SamplerV2(mode=" in cell.source)
     names = {}
     exec(cell.source, names)
     network, flower = Network([4, 2, 3], rng=0), [[1, -0.5, 1, 0.5]]
@@ -69,7 +69,7 @@ def test_the_chapters_lines_evaluate_a_network(code_cells):
 
 
 def test_the_chapters_switch_sends_the_jobs_to_the_least_busy_chip(code_cells, monkeypatch):
-    (cell,) = (cell for cell in code_cells(14) if "least_busy" in cell.source)
+    (cell,) = (cell for cell in code_cells("on-a-device") if "least_busy" in cell.source)
     service, chosen, names = runtime.QiskitRuntimeService(channel="local"), FakeManilaV2(), {}
     monkeypatch.setattr(service, "backends", lambda *_, **__: [chosen])
     monkeypatch.setattr(runtime, "QiskitRuntimeService", lambda: service)

@@ -26,6 +26,6 @@ def test_a_printed_memory_is_the_packages(printed, name, words, bits, n):
 
 @pytest.mark.parametrize("v", [[-1, 0, 0, 0], [0, 0, 0, -2], [1, -2, 3], [-3, -4], [5]])
 def test_the_printed_loader_is_the_packages(printed, v):
-    ours, theirs = (simulate(load(v, 5)).data for load in (printed(14).load, qram_loader))
+    ours, theirs = (simulate(load(v, 5)).data for load in (printed("deeper").load, qram_loader))
     np.testing.assert_allclose(ours[: len(v)], theirs[: len(v)], atol=1e-12)
     np.testing.assert_allclose(ours[: len(v)], v / np.linalg.norm(v), atol=2 * np.pi / 2**5)

@@ -17,9 +17,9 @@ MAX_BITS = 52  # what a double holds exactly
 def qram_look_up(words: ArrayLike, bits: int) -> QuantumCircuit:
     """Turn ``|i⟩|0⟩`` into ``|i⟩|words[i]⟩``, in logarithmic depth and with linearly many qubits.
 
-    A marker walks down a tree of controlled swaps to the cell that is addressed, that cell's word
+    A marker walks down a tree of controlled swaps to the slot that is addressed, that slot's word
     is read, and the marker walks back. The registers are "address", "word" and "work", which
-    starts and ends at zero. Running the circuit again undoes it. Missing cells hold zero.
+    starts and ends at zero. Running the circuit again undoes it. Missing slots hold zero.
 
     >>> from qffnn.circuits import Trial
     >>> circuit = qram_look_up([2, 1], bits=2)
@@ -29,9 +29,9 @@ def qram_look_up(words: ArrayLike, bits: int) -> QuantumCircuit:
     stored = _checked_words(words, bits)
     address = QuantumRegister(qubits_for(len(stored)), "address")
     word, work = QuantumRegister(bits, "word"), QuantumRegister(_work_size(address.size), "work")
-    cells, blanks = work[: 2**address.size], iter(work[2**address.size :])
+    slots, blanks = work[: 2**address.size], iter(work[2**address.size :])
     walk = QuantumCircuit(address, word, work, name="look_up")
-    walk.x(cells[0])
+    walk.x(slots[0])
     for level, qubit in enumerate(address):
         # Each swap gets its own copy of the address bit, so that a level takes one step.
         copies = [qubit]
@@ -39,10 +39,10 @@ def qram_look_up(words: ArrayLike, bits: int) -> QuantumCircuit:
             new = [next(blanks) for _ in copies]
             walk.cx(copies, new)
             copies += new
-        walk.cswap(copies, cells[: 2**level], cells[2**level : 2 << level])
+        walk.cswap(copies, slots[: 2**level], slots[2**level : 2 << level])
     circuit = walk.copy()
     for bit in range(bits):
-        if ones := [cell for cell, value in zip(cells, stored, strict=False) if value >> bit & 1]:
+        if ones := [slot for slot, value in zip(slots, stored, strict=False) if value >> bit & 1]:
             _add_parity(circuit, ones, word[bit])
     return circuit.compose(walk.inverse())
 
@@ -89,7 +89,7 @@ def _add_parity(circuit: QuantumCircuit, qubits: list, target: object) -> None:
 
 
 def _work_size(address_size: int) -> int:
-    """One qubit for each cell, and the copies of the address bits."""
+    """One qubit for each slot, and the copies of the address bits."""
     return 2 * 2**address_size - 1 - address_size
 
 
@@ -102,7 +102,7 @@ def _checked_bits(bits: int) -> int:
 def _checked_words(words: ArrayLike, bits: int) -> list[int]:
     values, largest = real_array(words, "words", 1), 2 ** _checked_bits(bits) - 1
     if len(values) > MAX_CELLS:
-        raise LimitError(f"the qRAM has {len(values):,} cells, and the limit is {MAX_CELLS:,}")
+        raise LimitError(f"the qRAM has {len(values):,} slots, and the limit is {MAX_CELLS:,}")
     if (wrong := (values % 1 != 0) | (values < 0) | (values > largest)).any():
         raise ValueError(
             f"words of {bits} bit(s) are integers from 0 to {largest}, got {values[wrong][0]:g}"

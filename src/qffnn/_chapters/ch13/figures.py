@@ -70,7 +70,7 @@ def variance_explorer(delta: Array, a: Array, accuracies: pd.Series) -> Explorer
     def draw(variance: float) -> tuple[Figure, str]:
         kept = SampledUpdate(variance).thin(delta, a, rng=0)
         fig, ax = figure(
-            "The size of each term of a gradient, by example and neuron. The terms that are kept "
+            "The size of each change to a row, by example and neuron. The changes that are kept "
             "are marked, and they gather on the examples with large errors.",
             width=WIDTH,
             height=3.8,
@@ -80,7 +80,7 @@ def variance_explorer(delta: Array, a: Array, accuracies: pd.Series) -> Explorer
         ax.plot(*np.nonzero(kept.T), "o", color=RED, markersize=2 * variance**0.25, mew=0)
         ax.set(xlabel="neuron j", ylabel="example m", title="darker is larger, and red is kept")
         return fig, (
-            f"{np.count_nonzero(kept):,} of {kept.size:,} terms are kept; the accuracy is "
+            f"{np.count_nonzero(kept):,} of {kept.size:,} changes are kept; the accuracy is "
             f"{accuracies[variance]:.1%}, and {accuracies[0]:.1%} with the full update"
         )
 
@@ -126,14 +126,14 @@ def swings(ratios: Mapping[str, pd.DataFrame]) -> Figure:
         "Quantum operations over classical ones, as each lever is pulled. The ratio starts below "
         "1, jumps to about 3, falls back towards 1 in two steps, and rises again to about 2.",
         width=WIDTH,
-        height=1.0 + 0.68 * len(names),
+        height=1.0 + (0.32 + 0.18 * len(ratios)) * len(names),
     )
     low, high = 1 / 3, 5
     for span, colour in (((low, 1), PALE_BLUE), ((1, high), PALE_ORANGE)):
         ax.axvspan(*span, color=colour, alpha=0.6, lw=0)
-    for (task, table), shift, style in zip(
-        ratios.items(), (-0.02, 0.24), ({"marker": "o"}, {"marker": "D", "mfc": "w"}), strict=True
-    ):
+    shifts = (0.15,) if len(ratios) == 1 else (-0.02, 0.24)
+    styles = ({"marker": "o"}, {"marker": "D", "mfc": "w"})
+    for (task, table), shift, style in zip(ratios.items(), shifts, styles, strict=False):
         rows, dots = np.arange(len(table)) + shift, table.iloc[:, -1]
         ax.hlines(rows, table.min(axis=1), table.max(axis=1), color=INK, linewidth=1.2)
         ax.plot(dots, rows, linestyle="", color=INK, label=task, **style)
@@ -148,7 +148,8 @@ def swings(ratios: Mapping[str, pd.DataFrame]) -> Figure:
     ax.set_xlabel("quantum operations ÷ classical operations")
     ax.set_title("quantum ahead", loc="left", color=BLUE)
     ax.set_title("classical ahead", loc="right", color="#9A6A00")
-    fig.legend(loc="outside lower center", ncols=2)
+    if len(ratios) > 1:
+        fig.legend(loc="outside lower center", ncols=2)
     return fig
 
 

@@ -34,7 +34,7 @@ def prices_explorer(
         fig, ax = figure(
             "A map of a row's entries against its sharpness. Multiplying is cheapest at the upper "
             "left, sampling at the bottom, and the quantum estimate in a wedge between them. "
-            "MNIST's rows lie about the wedge's upper edge.",
+            "A row of MNIST lies near the wedge's upper edge.",
             width=WIDTH,
             height=4,
         )
@@ -51,18 +51,19 @@ def prices_explorer(
         for index, (name, place) in enumerate(rows.items()):
             ax.plot(*np.log10(place), "o", color=INK, markersize=4)
             offset = (-9, -9) if index >= len(rows) - 2 else (-9, 3)
+            offset = (6, -3) if len(rows) == 1 else offset
             ax.annotate(name, np.log10(place), offset, textcoords="offset points", color=INK)
         ax.plot(*np.log10([n, r]), "*", color=RED, markersize=15)
         ax.set_xticks(range(1, 6), [f"{10**k:,}" for k in range(1, 6)])
         ax.set_yticks(range(1, 4), [f"{10**k:,}" for k in range(1, 4)])
-        ax.set(xlabel="entries to multiply, n", ylabel="sharpness r")
+        ax.set(xlabel="entries to multiply, n", ylabel="sharpness")
         each = dict(zip(WAYS, prices(n, r, c=c), strict=True))
         return fig, "the star's prices: " + ", ".join(f"{way} {p:,.0f}" for way, p in each.items())
 
     return Explorer(
         draw,
         n=Control("entries n", _steps(2, 5), start=1000, live=_steps(1, 5, 3)),
-        r=Control("sharpness r", _steps(1, 3), start=1000, live=_steps(1, 3, 3)),
+        r=Control("sharpness", _steps(1, 3), start=1000, live=_steps(1, 3, 3)),
         c=Control("price of a query, c", _steps(0, 2), live=_steps(0, 2, 2, 5)),
     )
 

@@ -87,9 +87,9 @@ def _scatter(ax: Axes, run: NoisyPass, epsilon: float) -> float:
 
 
 def memory_sizes(counts: Mapping[str, pd.DataFrame]) -> Figure:
-    """Depth and qubits of each look-up, from tables of `GateCounts` indexed by cells."""
+    """Depth and qubits of each look-up, from tables of `GateCounts` indexed by slots."""
     fig, axes = figure(
-        "Depth and qubits against the number of cells, on logarithmic axes. The qRAM's "
+        "Depth and qubits against the number of slots, on logarithmic axes. The qRAM's "
         "depth flattens while its qubits grow in proportion. The scan does the opposite.",
         ncols=2,
         width=WIDTH,
@@ -97,7 +97,7 @@ def memory_sizes(counts: Mapping[str, pd.DataFrame]) -> Figure:
     )
     for ax, column in zip(axes, ("depth", "qubits"), strict=True):
         series = {name: (table.index, table[column]) for name, table in counts.items()}
-        draw_curves(ax, series, title=column, xlabel="cells", xscale="log", yscale="log")
+        draw_curves(ax, series, title=column, xlabel="slots", xscale="log", yscale="log")
         ax.minorticks_off()
         ax.get_legend().remove()
     fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
