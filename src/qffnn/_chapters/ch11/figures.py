@@ -24,7 +24,7 @@ def crossing_explorer(queries: Callable[[Array, float], Array]) -> Explorer:
             height=3.3,
         )
         ax.plot(inputs, 2 * inputs, color=INK, label="ordinary steps")
-        crossings = []
+        crossings: list[str] = []
         for (name, scale), colour, dash in zip(
             scales.items(), (ORANGE, BLUE), ("--", "-."), strict=True
         ):
