@@ -61,5 +61,5 @@ def test_bad_memories_are_refused():
         qram_loader([1, 2], 0)
     with pytest.raises(ValueError, match="zero vector"):
         qram_loader([0, 0], 3)
-    with pytest.raises(LimitError, match="cells"):
+    with pytest.raises(LimitError, match="slots"):
         qram_look_up(np.zeros(10**6), 1)
