@@ -68,7 +68,7 @@ def taper_explorer(
             far.append(f"{law[abs(points - omega) > 1].sum():.0%} ({name})")
         axes[0, 0].set_ylabel("length")
         axes[1, 0].set_ylabel("chance (%)")
-        return fig, f"▲ is the peak; readings over one cell from it have {' and '.join(far)}"
+        return fig, f"▲ is the peak; readings more than 1 from it have {' and '.join(far)}"
 
     peaks = Control("peak ω", [1.5, 1.625, 1.75, 1.875, 2], live=1 + np.arange(17) / 8)
     return Explorer(draw, omega=peaks)
