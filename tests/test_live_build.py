@@ -45,7 +45,7 @@ def test_an_exercise_is_given_the_earlier_definitions_that_need_only_numpy(exten
 
 def test_nothing_is_offered_that_needs_an_object_which_is_not(extension, tmp_path):
     cells = [
-        "from qffnn.circuits import Thing\n\nclass Tree:\n    def __init__(self):\n        self.n = 1",
+        "class Tree:\n    def __init__(self):\n        self.n = 1",
         "def size(tree, x):\n    return tree.n + x.size\n\ndef deep(tree):\n    return tree.depth",
         'def f():\n    return 1\n\ncheck("1.1", f)',
         'def g():\n    return ...\n\ncheck("B.2", g)',

@@ -1,6 +1,7 @@
 """The exercises, answered in the page."""
 
 import re
+import runpy
 import subprocess
 import sys
 import threading
@@ -13,9 +14,8 @@ import pytest
 from playwright.sync_api import expect
 
 BOOK = Path(__file__).parents[2] / "book"
-PATIENCE = 300_000  # milliseconds
 RIGHT = "def neurons_and_edges(sizes):\n    return sum(sizes), np.dot(sizes[1:], sizes[:-1])"
-ENDLESS = "print('in the loop')\nwhile True:\n    pass"
+Exercise = runpy.run_path(Path(__file__).with_name("exercise_box.py"))["Exercise"]
 
 
 def solutions(path):
@@ -28,33 +28,6 @@ def solutions(path):
 
 SOLUTIONS = {path.stem: dict(solutions(path)) for path in sorted(BOOK.glob("*.ipynb"))}
 TOTAL = sum(map(len, SOLUTIONS.values()))
-
-
-class Exercise:
-    def __init__(self, page, number):
-        self.box = page.locator(f'[data-exercise="{number}"]')
-        self.editor, self.status = self.box.get_by_role("textbox"), self.box.get_by_role("status")
-
-    def button(self, name):
-        return self.box.get_by_role("button", name=name)
-
-    def begin(self, code):
-        self.editor.fill(code)
-        self.button("Check").click()
-
-    def verdict(self):
-        expect(self.button("Check")).to_be_enabled(timeout=PATIENCE)
-        return self.status.inner_text()
-
-    def check(self, code):
-        self.begin(code)
-        return self.verdict()
-
-    def stop_endless_loop(self):
-        self.begin(ENDLESS)
-        expect(self.box.locator("pre")).to_have_text("in the loop", timeout=PATIENCE)
-        self.button("Stop").click()
-        assert self.verdict() == "Stopped."
 
 
 def saved_answers(page):
