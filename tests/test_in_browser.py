@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 from qffnn._page import reader_code
-from qffnn._page.playground.twins import PROGRAM, Settings
+from qffnn._page.playground.loading import PROGRAM
+from qffnn._page.playground.twins import Settings
 from qffnn._page.worker import JOBS, LONGEST_TEXT, Worker
 
 RIGHT = "def f(sizes):\n    return sum(sizes), np.dot(sizes[1:], sizes[:-1])"

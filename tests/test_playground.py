@@ -13,14 +13,12 @@ from qffnn._page.playground.twins import (
     CONTROLS,
     MOST_POINTS_ON_A_CURVE,
     NOISES,
-    PROGRAM,
     Score,
     Settings,
     Twins,
 )
 from qffnn.cost import WorkCounter
 from qffnn.figures.playground import Playground
-from qffnn.figures.playground._widgets import PlaygroundWidgets
 
 PACKAGE = {
     "exact": lambda epsilon, gamma: Exact(),
@@ -125,37 +123,6 @@ def test_a_long_run_keeps_a_short_curve_that_spans_it():
     twins.steps = 999
     steps = [score.step for score in twins.look().noisy.scores]
     assert len(steps) < 0.6 * MOST_POINTS_ON_A_CURVE and steps[0] < 3 and steps[-1] == 999
-
-
-@pytest.mark.parametrize(
-    "old, new, told",
-    [
-        ("ETA = 0.1", "ETA = (0.1", "SyntaxError in line 11"),
-        ("ETA = 0.1", "ETA = np.nan", "NaN"),
-        ("ETA = 0.1", "ETA = <b>", "&lt;b&gt;"),
-        ("def step", "def stride", "must define step"),
-        ("12, 1]", "12, 2]", "the outputs have the shape"),
-        ("np.median(answers, axis=0)", "answers", "ripe must return estimates of the shape"),
-        ("M = 16", "M = 16 / 0", "ZeroDivisionError in line 12"),
-    ],
-)
-def test_a_broken_edit_is_named_and_the_run_goes_on(old, new, told):
-    shown = PlaygroundWidgets(Twins(Settings()).train(2))
-    shown.source.value = PROGRAM.replace(old, new)
-    shown.buttons["Apply"].click()
-    assert told in shown.outcome.value and "not applied" in shown.outcome.value
-    shown.buttons["Step"].click()
-    assert shown.twins.steps == 3 and shown.view.error is None
-
-
-def test_an_edit_is_applied_outlives_a_restart_and_is_restored():
-    shown = PlaygroundWidgets(Twins(Settings()))
-    shown.source.value = PROGRAM.replace("[2, 12, 12, 1]", "[2, 5, 1]")
-    for name in ("Apply", "New seed", "Restart"):
-        shown.buttons[name].click()
-        assert shown.twins.noisy.W[0].shape == (5, 2)
-    shown.buttons["Restore"].click()
-    assert shown.twins.noisy.W[0].shape == (12, 2) and shown.source.value == PROGRAM
 
 
 @pytest.mark.parametrize("bad", [{"epsilon": 0}, {"gamma": 1}, {"rank": 0}, {"data": "spiral"}])

@@ -1,22 +1,28 @@
 // Draws a frame of the playground. It computes nothing but where things go.
 
-import { element } from "./elements.js";
+import { curves, penFor } from "./curves.js";
+import { button, element, setAvailable } from "./elements.js";
 
-const MARGIN = { left: 40, right: 14, top: 8, bottom: 20 };
-const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+/**
+ * @typedef {{ classes: string[], networks: string[], depth: number }} Colours
+ * @typedef {{ step: number, loss: number, bill: number }} Score
+ * @typedef {{ name: string, unit: string, map: number[][], scores: Score[] }} Network
+ * @typedef {{ summary: string, caption: string, points: number[][], networks: Network[] }} Frame
+ */
 
-function penFor(canvas) {
-  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
-  canvas.width = Math.round(width * devicePixelRatio);
-  canvas.height = Math.round(height * devicePixelRatio);
-  const pen = canvas.getContext("2d");
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  return { pen, width, height };
-}
+const STEPS_ON_AN_AXIS = 500;
 
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {number[][]} map
+ * @param {number[][]} points
+ * @param {Colours} colours
+ */
 function drawMap(canvas, map, points, colours) {
   const { pen, width } = penFor(canvas);
+  /** @param {number} index */
   const edge = (index) => Math.round((index * canvas.width) / map.length) / devicePixelRatio;
+  /** @param {number} value */
   const colourOf = (value) => colours.classes[value > 0 ? 1 : 0];
   map.forEach((row, j) =>
     row.forEach((output, i) => {
@@ -38,70 +44,78 @@ function drawMap(canvas, map, points, colours) {
   }
 }
 
-// One line for each network, against a logarithmic axis with a tick at each of the `powers` of 10.
-function drawCurves(canvas, networks, quantity, powers, colours) {
-  const { pen, width, height } = penFor(canvas);
-  const last = 500 * Math.max(1, Math.ceil(networks[0].scores.at(-1).step / 500));
-  const [low, high] = [powers[0], powers.at(-1)];
-  const across = (step) => MARGIN.left + ((width - MARGIN.left - MARGIN.right) * step) / last;
-  const up = (power) =>
-    MARGIN.top + ((height - MARGIN.top - MARGIN.bottom) * (high - power)) / (high - low);
-  Object.assign(pen, { font: "12px sans-serif", textAlign: "right", textBaseline: "middle" });
-  for (const power of powers) {
-    pen.fillStyle = "#e3e5e8";
-    pen.fillRect(across(0), up(power), across(last) - across(0), 1);
-    pen.fillStyle = colours.ink;
-    const raised = [...String(Math.abs(power))].map((digit) => SUPERSCRIPTS[digit]).join("");
-    pen.fillText(power ? `10${power < 0 ? "⁻" : ""}${raised}` : "1", MARGIN.left - 5, up(power));
-  }
-  pen.fillText(`${last.toLocaleString("en")} steps`, across(last), height - 8);
-  pen.fillText("0", across(0) + 3, height - 8);
-  pen.lineWidth = 1.8;
-  pen.lineJoin = "round";
-  networks.forEach(({ scores }, index) => {
-    pen.beginPath();
-    for (const score of scores) {
-      pen.lineTo(across(score.step), up(Math.log10(Math.max(score[quantity], 10 ** low))));
-    }
-    pen.strokeStyle = colours.networks[index];
-    pen.stroke();
-  });
-}
+/** @param {Frame} frame */
+const stepOf = ({ networks }) => networks[0].scores.at(-1)?.step ?? 0;
 
-// Four ticks, from `fixed` to as far as the curves go in the direction `sign`.
-function powersFor(networks, quantity, fixed, sign, leastSpacing) {
-  const values = networks.flatMap(({ scores }) => scores.map((score) => score[quantity]));
-  const reach = values.filter(Boolean).map((value) => sign * (Math.log10(value) - fixed));
-  const spacing = Math.max(leastSpacing, Math.ceil(Math.max(...reach) / 3));
-  return [0, 1, 2, 3].map((tick) => fixed + sign * spacing * tick).sort((a, b) => a - b);
-}
-
+/** @param {Colours} colours */
 export function createPictures(colours) {
-  const panel = (kind, description) => {
-    const canvas = element("canvas", { class: kind, role: "img", "aria-label": description });
-    const title = element("span");
-    return { canvas, title, whole: element("div", {}, title, canvas) };
-  };
-  const maps = ["noisy", "exact"].map((it) => panel("qffnn-map", `The ${it} network's map`));
-  const loss = panel("qffnn-curves", "Each network's loss against the step");
-  const bill = panel("qffnn-curves", "Each network's bill against the step");
-  maps.forEach(({ title }, i) => title.style.setProperty("--line", colours.networks[i]));
-  maps[1].title.textContent = "exact arithmetic";
-  loss.title.textContent = "loss";
-  const panels = [...maps, loss, bill].map(({ whole }) => whole);
-  const box = element("div", { class: "qffnn-pictures" }, ...panels);
+  /** @type {Frame | null} */
+  let shown = null;
+  /** @type {Frame | null} */
+  let pinned = null;
 
-  let redraw = () => {};
-  new ResizeObserver(() => redraw()).observe(box);
-  function draw({ networks, points, unit }, noise) {
-    maps[0].title.textContent = noise;
-    bill.title.textContent = `bill in ${unit}`;
-    redraw = () => {
-      maps.forEach(({ canvas }, i) => drawMap(canvas, networks[i].map, points, colours));
-      drawCurves(loss.canvas, networks, "loss", powersFor(networks, "loss", 0, -1, 1), colours);
-      drawCurves(bill.canvas, networks, "bill", powersFor(networks, "bill", 3, 1, 2), colours);
-    };
-    redraw();
+  const keys = () => colours.networks.map((it) => element("span", { style: `--line: ${it}` }));
+  const [names, units] = [keys(), keys()];
+  const maps = ["noisy", "exact"].map((it) =>
+    element("canvas", { class: "qffnn-map", role: "img", "aria-label": `The ${it} network's map` }),
+  );
+  const loss = curves("Each network's loss against the step");
+  const bill = curves("Each network's bill against the step");
+  const box = element(
+    "div",
+    { class: "qffnn-pictures" },
+    ...maps.map((map, i) => element("div", {}, names[i], map)),
+    element("div", {}, "loss", loss.canvas),
+    element("div", {}, "bill", bill.canvas, element("small", {}, units[0], " ", units[1])),
+  );
+  const pinButton = button("Pin", () => pin(shown), { title: "Keep these curves, to compare" });
+  const unpinButton = button("Unpin", () => (pin(null), pinButton.focus({ preventScroll: true })));
+  const caption = element("span");
+  const pinNote = element("p", { class: "qffnn-pinned", hidden: "" }, caption, unpinButton);
+
+  function drawMaps() {
+    const frame = shown;
+    frame?.networks.forEach(({ map }, i) => drawMap(maps[i], map, frame.points, colours));
   }
-  return { box, draw };
+
+  function drawCurves() {
+    const frames = [pinned, shown].filter((frame) => frame !== null);
+    /** @param {"loss" | "bill"} quantity */
+    const lines = (quantity) =>
+      frames.flatMap(({ networks }, place) =>
+        networks.map(({ scores }, i) => ({
+          points: scores.map((score) => [score.step, score[quantity]]),
+          colour: colours.networks[i],
+          dashed: place < frames.length - 1,
+        })),
+      );
+    const furthest = Math.max(1, ...frames.map(stepOf));
+    const lastStep = STEPS_ON_AN_AXIS * Math.ceil(furthest / STEPS_ON_AN_AXIS);
+    loss.draw(lines("loss"), { lastStep, span: [1e-3, 1] });
+    bill.draw(lines("bill"), { lastStep, span: [1e3, 1e9] });
+  }
+
+  /** @param {Frame | null} frame */
+  function pin(frame) {
+    pinned = frame;
+    pinNote.hidden = !frame;
+    caption.textContent = frame && `Dashed: ${frame.caption}. At ${frame.summary}`;
+    drawCurves();
+  }
+
+  /** @param {Frame} frame */
+  function draw(frame) {
+    shown = frame;
+    frame.networks.forEach(({ name, unit }, i) => {
+      names[i].textContent = name;
+      units[i].textContent = unit;
+    });
+    setAvailable(pinButton, stepOf(frame) > 0);
+    drawMaps();
+    drawCurves();
+  }
+
+  new ResizeObserver(drawMaps).observe(box);
+  setAvailable(pinButton, false);
+  return { parts: [box, pinNote], pinButton, draw };
 }

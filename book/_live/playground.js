@@ -1,128 +1,193 @@
 // Asks Python for the playground's frames, one at a time, for as long as anything has changed.
+// A picture that is not of the settings and the program now chosen is faded.
 
-import { createControls } from "./controls.js";
+import { readAddress, writeAddress } from "./address.js";
+import { createControls, isSlider } from "./controls.js";
 import { button, element, progressBar, whenReady } from "./elements.js";
 import { createPictures } from "./pictures.js";
 import { mountProgram } from "./program.js";
 import * as python from "./python.js";
 
+/**
+ * @import { Control, Settings, Value } from "./controls.js"
+ * @import { Colours, Frame } from "./pictures.js"
+ * @typedef {{ error: string, applied?: boolean }} Failure An empty `error` is the reader's Stop.
+ * @typedef {Failure | (Frame & { applied: true, warning: string })} Reply
+ */
+
 const STEPS_IN_A_FRAME = 8;
 const SHORTEST_FRAME_MS = 50; // a quick machine would otherwise finish before anyone has looked
-const PATIENCE_MS = 5000;
+const SLOW = "The program is taking long. Stop, above its editor, ends it.";
 
+/**
+ * @param {HTMLElement} box
+ * @param {Element} programBox
+ */
 function mount(box, programBox) {
-  const { settings, controls, colours, source } = JSON.parse(box.dataset.playground);
-  const state = { source, run: 0, playing: false, stale: false, steps: 0, candidate: null };
-  let frameBegan = null; // when Python took up the frame that it is working on
-  let isBusy = false;
+  /** @type {{ settings: Settings, controls: Control[], colours: Colours, source: string }} */
+  const opening = JSON.parse(box.dataset.playground ?? "");
+  const state = {
+    settings: opening.settings,
+    source: opening.source,
+    candidate: /** @type {string | null} */ (null), // a source that waits to be tried
+    run: 0,
+    steps: 0,
+    playing: false,
+  };
+  /** @param {{ settings: Settings, source: string }} chosen */
+  const keyOf = ({ settings, source }) => JSON.stringify([settings, source]);
+  let pictured = keyOf(state); // what the pictures are of, or "" once that run has ended
+  let [isDue, isBusy, isSlow] = [false, false, false];
+  let lastSlid = "";
 
   const status = element("p", { role: "status" }, "This is a finished run. Press Play for your own.");
-  const problem = element("div", { class: "qffnn-verdict", "data-kind": "wrong" });
+  const wrong = { role: "alert", class: "qffnn-verdict", "data-kind": "wrong" };
+  const [badSetting, problem] = [element("div", wrong), element("div", wrong)];
   const progress = progressBar();
-  const pictures = createPictures(colours);
+  const pictures = createPictures(opening.colours);
+  const controls = createControls(opening.controls, set, (why) => (badSetting.textContent = why));
   const play = button("Play", () => change({ playing: !state.playing }), { class: "qffnn-main" });
-  const program = mountProgram(programBox, source, { apply, stop });
+  const program = mountProgram(programBox, opening.source, { apply, stop });
 
+  /** @param {Partial<typeof state>} changes */
   function change(changes) {
-    Object.assign(state, changes, { stale: true });
-    showPlaying();
+    Object.assign(state, changes);
+    isDue = true;
+    showState();
     if (!isBusy) drawFrames();
   }
 
-  function showPlaying() {
+  function showState() {
     play.textContent = state.playing ? "Pause" : "Play";
     // A screen reader hears where a run paused, and not every frame.
     status.setAttribute("aria-live", state.playing && box.dataset.frames ? "off" : "polite");
+    box.toggleAttribute("data-stale", pictured !== keyOf(state));
+    box.toggleAttribute("data-ended", !pictured);
   }
 
+  /** @type {(name: string, value: Value) => void} */
   function set(name, value) {
-    settings[name] = value;
-    change({});
+    badSetting.textContent = "";
+    change({ settings: { ...state.settings, [name]: value } });
+    // Back undoes a whole slide, and not each stop on the way.
+    writeAddress(state.settings, name !== lastSlid);
+    lastSlid = opening.controls.some((it) => it.name === name && isSlider(it)) ? name : "";
   }
 
+  function followAddress() {
+    const { settings, problems } = readAddress(opening.controls, opening.settings);
+    badSetting.textContent = problems.join("\n");
+    controls.write(settings);
+    lastSlid = "";
+    if (keyOf({ ...state, settings }) !== keyOf(state)) change({ settings });
+  }
+
+  /** @param {string} candidate */
   function apply(candidate) {
-    if (frameBegan && performance.now() - frameBegan > PATIENCE_MS / 5) python.stop();
     change({ candidate });
+    if (isSlow) python.stop();
   }
 
   function stop() {
-    Object.assign(state, { playing: false, candidate: null });
+    Object.assign(state, { playing: false, candidate: null, steps: 0 });
+    isDue = false;
     python.stop();
   }
 
-  function complain(text) {
-    problem.textContent = text;
-    program.complain(text);
-  }
-
+  /** @type {(request: object) => Promise<Reply>} */
   async function askForFrame(request) {
-    let timer;
     let isFirstPrint = true;
+    /** @type {import("./python.js").Listeners} */
     const listeners = {
       waiting(why, share) {
         progress.show(share);
         if (why) status.textContent = why;
-        if (why) return;
-        frameBegan = performance.now();
-        const slow = "The program is taking long. Stop, above its editor, ends it.";
-        timer = setTimeout(complain, PATIENCE_MS, slow);
       },
       printed(text) {
         if (isFirstPrint) program.output.textContent = "";
         isFirstPrint = false;
         program.output.append(text);
       },
+      slow() {
+        isSlow = true;
+        if (state.candidate !== null) python.stop(); // another program is waiting for its place
+        else program.complain((status.textContent = SLOW));
+      },
     };
     try {
       return await python.ask({ job: "frame", ...request }, listeners);
     } catch (error) {
-      status.textContent = "Stopped. Press Play to start again.";
-      return { error: error instanceof python.Stopped ? "" : error.message };
+      pictured = ""; // the run went with the worker
+      return { error: error instanceof python.Stopped ? "" : /** @type {Error} */ (error).message };
     } finally {
-      clearTimeout(timer);
-      frameBegan = null;
+      if (isSlow) program.complain("");
+      isSlow = false;
       progress.show(null);
     }
   }
 
   async function drawFrame() {
-    const { candidate, playing } = state;
+    const { settings, candidate, playing } = state;
     const isTrial = candidate !== null;
     const request = {
-      settings: { ...settings },
+      settings,
       source: candidate ?? state.source,
-      run: state.run + isTrial,
+      run: state.run + Number(isTrial),
       steps: playing ? STEPS_IN_A_FRAME : state.steps,
       hurry: playing,
     };
-    Object.assign(state, { stale: false, steps: 0, candidate: null });
+    Object.assign(state, { steps: 0, candidate: null });
+    isDue = false;
     if (isTrial) program.output.textContent = "";
-    const frame = await askForFrame(request);
-    if ("error" in frame) {
-      complain(frame.error && frame.error + (isTrial ? "\nThe change was not applied." : ""));
-      if (isTrial && frame.error) program.showComplaint();
-      if (!box.dataset.frames) status.textContent = "This is a finished run.";
-      Object.assign(state, { playing: false, stale: state.candidate !== null });
-      return;
-    }
-    complain("");
-    if (isTrial) {
-      Object.assign(state, { source: candidate, run: request.run, playing: true });
-      program.nowRunning(candidate);
-      play.focus({ preventScroll: true });
-      box.scrollIntoView({ block: "center" });
-    }
-    box.dataset.frames = Number(box.dataset.frames ?? 0) + 1;
+    const reply = await askForFrame(request);
+    if (isTrial && reply.applied) begin(request.source, "warning" in reply ? reply.warning : "");
+    if (!("error" in reply)) show(reply, keyOf(request));
+    else if (isTrial && !reply.applied && reply.error) refuse(reply.error);
+    else end(reply.error);
+  }
+
+  /** @type {(source: string, warning: string) => void} */
+  function begin(source, warning) {
+    Object.assign(state, { source, run: state.run + 1, playing: true });
+    program.nowRunning(source);
+    program.complain(warning);
+    if (warning) return program.showComplaint();
+    play.focus({ preventScroll: true });
+    box.scrollIntoView({ block: "center" });
+  }
+
+  /** @type {(frame: Frame, key: string) => void} */
+  function show(frame, key) {
+    pictured = key;
+    box.dataset.frames = String(Number(box.dataset.frames ?? 0) + 1);
     status.textContent = frame.summary;
-    pictures.draw(frame, request.settings.noise);
+    problem.textContent = "";
+    pictures.draw(frame);
+  }
+
+  /** @param {string} why */
+  function refuse(why) {
+    program.complain(`${why}\nThe change was not applied.`);
+    program.showComplaint();
+    state.playing = false;
+    isDue = true; // the settings may have changed too, and the status may still be of the start
+  }
+
+  /** @param {string} why */
+  function end(why) {
+    pictured = "";
+    state.playing = false;
+    problem.textContent = why;
+    const next = why ? "Change the program or a setting, or press Restart" : "Press Play to start again";
+    status.textContent = `Stopped. ${next}. The faded pictures are from before.`;
   }
 
   async function drawFrames() {
     program.setBusy((isBusy = true));
-    while (state.playing || state.stale) {
+    while (state.playing || isDue) {
       const pause = new Promise((resolve) => setTimeout(resolve, SHORTEST_FRAME_MS));
       await drawFrame();
-      showPlaying();
+      showState();
       await pause;
     }
     program.setBusy((isBusy = false));
@@ -131,17 +196,20 @@ function mount(box, programBox) {
   const buttons = [
     play,
     button("Step", () => change({ playing: false, steps: state.steps + 1 })),
-    button("Restart", () => change({ run: state.run + 1 })),
-    button("New seed", () => set("seed", settings.seed + 1)),
+    button("Restart", () => change({ run: state.run + 1, steps: 0 })),
+    pictures.pinButton,
   ];
   box.prepend(
     element("div", { class: "qffnn-buttons" }, ...buttons),
-    createControls(controls, settings, set),
-    ...[status, progress.bar, problem, pictures.box],
+    ...[controls.box, badSetting, status, progress.bar, problem, ...pictures.parts],
   );
+  box.append(program.reminder);
   box.classList.add("qffnn-live");
+  addEventListener("popstate", followAddress);
+  followAddress();
 }
 
-whenReady(() =>
-  mount(document.querySelector("[data-playground]"), document.querySelector(".qffnn-program")),
-);
+whenReady(() => {
+  const [box, programBox] = document.querySelectorAll("[data-playground], .qffnn-program");
+  mount(/** @type {HTMLElement} */ (box), programBox);
+});

@@ -1,50 +1,63 @@
 // The editor of the playground's program.
 
-import { createEditor } from "./editor.js";
 import { button, element, setAvailable } from "./elements.js";
-import { NOT_KEPT, keep, recall } from "./storage.js";
+import { createKeptEditor } from "./kept-editor.js";
 
-// `apply` is given a source, and `stop` ends one that never finishes.
+const NOT_APPLIED = "Your changes are not applied yet.";
+
+/**
+ * @param {Element} box
+ * @param {string} original
+ * @param {object} actions
+ * @param {(source: string) => void} actions.apply
+ * @param {() => void} actions.stop ends a program that never finishes
+ */
 export function mountProgram(box, original, { apply, stop }) {
   let running = original;
-  const note = element("p", { class: "qffnn-note" });
+  const [note, reminder] = [0, 1].map(() => element("p", { class: "qffnn-note" }));
   const output = element("pre", { class: "qffnn-printed" });
   const problem = element("div", { role: "alert", class: "qffnn-verdict", "data-kind": "wrong" });
   const applyTyped = () => apply(editor.read());
-  const editor = createEditor({
+  const editor = createKeptEditor({
+    name: "playground",
     label: "The program",
-    code: recall("playground")?.code ?? original,
+    original,
+    resetName: "Restore",
     submit: { name: "Apply", action: applyTyped },
-    changed(code) {
-      show(keep("playground", code === original ? null : { code, outcome: "draft" }));
+    changed(how) {
+      if (how !== "typed") problem.textContent = ""; // it was about text that has gone
+      if (how === "reset") apply(original);
+      compare();
     },
   });
 
-  function show(isKept = true) {
-    const state = editor.read() === running ? "" : "Your changes are not applied yet. ";
-    note.textContent = state + (isKept ? "" : NOT_KEPT);
-  }
-
-  function restore() {
-    editor.write(original);
-    apply(original);
+  function compare() {
+    const isApplied = (editor.record()?.code ?? original) === running;
+    const version = running === original ? "the book's" : "your earlier";
+    note.textContent = isApplied ? "" : NOT_APPLIED;
+    reminder.textContent = isApplied ? "" : `This runs ${version} program. ${NOT_APPLIED}`;
   }
 
   const stopping = button("Stop", stop);
   const buttons = [button("Apply", applyTyped, { class: "qffnn-main" }), stopping];
-  const bar = element("div", { class: "qffnn-buttons" }, ...buttons, button("Restore", restore));
-  box.replaceChildren(bar, note, problem, output, ...editor.parts.reverse());
+  const bar = element("div", { class: "qffnn-buttons" }, ...buttons, editor.resetButton);
+  box.replaceChildren(bar, editor.notice, note, problem, output, ...editor.parts.toReversed());
   box.classList.add("qffnn-live");
   setAvailable(stopping, false);
-  show();
+  compare();
   return {
     output,
+    /** For the pictures' box: it says so when they are not of the program in the editor. */
+    reminder,
+    /** @param {string} text */
     complain: (text) => (problem.textContent = text),
     showComplaint: () => problem.scrollIntoView({ block: "center" }),
+    /** @param {boolean} isBusy */
     setBusy: (isBusy) => setAvailable(stopping, isBusy),
+    /** @param {string} source */
     nowRunning(source) {
       running = source;
-      show();
+      compare();
     },
   };
 }

@@ -15,16 +15,16 @@ from playwright.sync_api import expect
 
 CHAPTER = Path(__file__).parents[2] / "book" / "04-l2-bst.ipynb"
 PATIENCE_SECONDS = 300
-# These join the chapter, to save starting a second JupyterLab.
+PLAYGROUND = CHAPTER.with_name("playground.ipynb")
+# This joins the chapter, as the playground does, to save starting a second JupyterLab.
 OWN_VECTORS = "from qffnn.figures.own_vectors import OwnVectors\nOwnVectors([3, 4], [4, 3])"
-PLAYGROUND = "from qffnn.figures.playground import Playground\nPlayground(rank=4)"
 
 
 @pytest.fixture
 def chapter_url(browser, tmp_path):
     """Serve a copy of the chapter on loopback, apart from the user's own Jupyter settings."""
     notebook = nbformat.read(CHAPTER, 4)
-    notebook.cells += map(nbformat.v4.new_code_cell, [OWN_VECTORS, PLAYGROUND])
+    notebook.cells += [nbformat.v4.new_code_cell(OWN_VECTORS), *nbformat.read(PLAYGROUND, 4).cells]
     nbformat.write(notebook, tmp_path / CHAPTER.name)
     settings = tmp_path / "config/lab/user-settings/@jupyterlab/notebook-extension"
     settings.mkdir(parents=True)
@@ -74,6 +74,10 @@ def test_the_figures_respond_after_the_whole_chapter_has_run(browser, chapter_ur
     idle.wait_for()
     expect(page.locator("[data-mime-type='application/vnd.jupyter.error']")).to_have_count(0)
 
+    # Run All went on to the foot of the page.
+    play = page.locator(".qffnn-playground").get_by_role("button", name="Play")
+    expect(play).to_be_in_viewport(timeout=patience)
+
     image, slider = explorer.locator("img"), explorer.get_by_role("slider").first
     expect(slider).to_have_accessible_name(re.compile(r"entry [ij]"))
     before = image.get_attribute("src")
@@ -101,7 +105,8 @@ def test_the_figures_respond_after_the_whole_chapter_has_run(browser, chapter_ur
         page.keyboard.press("ArrowUp")
     expect(typed).to_have_value("1, 2.4")
 
-    page.locator(".widget-play button").first.click()
+    play.click()
     status = page.get_by_role("status").filter(has_text="Exact arithmetic")
     expect(status).to_contain_text(re.compile(r"step ([4-9]0|\d{3,}):"), timeout=patience)
+    page.get_by_role("button", name="Pause").click()
     page.close()

@@ -1,5 +1,6 @@
 """The playground, played in the page."""
 
+import json
 import re
 import subprocess
 import sys
@@ -7,9 +8,11 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from qffnn._page.playground.twins import PROGRAM, Settings, Twins
+from qffnn._page.playground.loading import PROGRAM
+from qffnn._page.playground.twins import Settings, Twins
 
 PATIENCE = 300_000  # milliseconds
+STORED_BY_5A96B22 = Path(__file__).parents[1] / "released/5a96b22/local_storage.json"
 
 
 def press(page, name):
@@ -35,6 +38,19 @@ def noisy_map(page):
     return page.locator("canvas").first.evaluate("canvas => canvas.toDataURL()")
 
 
+def loss_chart(page):
+    return page.locator(".qffnn-curves").first.evaluate("canvas => canvas.toDataURL()")
+
+
+def apply(page, *edits):
+    source = PROGRAM
+    for old, new in edits:
+        source = source.replace(old, new)
+    page.get_by_role("textbox", name="The program").press("ControlOrMeta+a")
+    page.keyboard.insert_text(source)
+    press(page, "Apply")
+
+
 def test_it_learns_as_it_does_in_a_notebook_and_obeys_every_control(reader):
     page = reader("playground")
     finished = page.locator("[data-playground] img")
@@ -50,6 +66,8 @@ def test_it_learns_as_it_does_in_a_notebook_and_obeys_every_control(reader):
     status = settled(page)
     assert step_of(status) >= 100 and float(re.search(r"([\d.]+)%", status)[1]) > 80
 
+    expect(page.locator(".qffnn-pictures small span")).to_have_text(["queries", "multiplications"])
+    press(page, "Pin")
     for name in ("ε", "γ"):
         before = noisy_map(page)
         page.get_by_role("slider", name=name, exact=True).press("End")
@@ -64,6 +82,21 @@ def test_it_learns_as_it_does_in_a_notebook_and_obeys_every_control(reader):
     twins = Twins(Settings(2.0, 0.2, 1, "two rings", "ℓ2 sampling", seed=1))
     assert settled(page).endswith(twins.train(1).look().summary().partition("samples")[2])
 
+    assert page.url.endswith("?epsilon=2&gamma=0.2&rank=1&data=two-rings&noise=l2-sampling&seed=1")
+    expect(page.get_by_label("seed", exact=True)).to_have_value("1")
+
+    pinned, with_both = page.locator(".qffnn-pinned"), loss_chart(page)
+    expect(pinned).to_contain_text("two moons, ε between 0.2 and 0.3, γ = 0.05, rank 6, seed 0")
+    expect(pinned).to_contain_text(status)
+    press(page, "Unpin")
+    expect(pinned).to_be_hidden()
+    assert loss_chart(page) != with_both
+
+    for _ in range(4):  # the seed, the noise, the data and the rank
+        page.go_back()
+    expect(page.get_by_role("slider", name="rank")).to_have_attribute("aria-valuetext", "6")
+    assert settled(page) == Twins(Settings(2.0, 0.2)).look().summary()
+
     page.emulate_media(media="print")
     expect(finished).to_be_visible()
     expect(page.locator("canvas").first).to_be_hidden()
@@ -71,14 +104,14 @@ def test_it_learns_as_it_does_in_a_notebook_and_obeys_every_control(reader):
 
 def test_the_program_can_be_edited_broken_stopped_and_restored(reader):
     page = reader("playground")
-    editor, problem = page.get_by_role("textbox", name="The program"), page.get_by_role("alert")
+    editor = page.get_by_role("textbox", name="The program")
+    problem, pictures = (
+        page.locator(".qffnn-program > [role=alert]"),
+        page.locator(".qffnn-pictures"),
+    )
+    failure = page.locator("[data-playground] [role=alert]:not(:empty)")
 
     expect(editor.locator(".cm-line")).to_have_count(PROGRAM.count("\n") + 1)
-
-    def apply(old, new):
-        editor.press("ControlOrMeta+a")
-        page.keyboard.insert_text(PROGRAM.replace(old, new))
-        press(page, "Apply")
 
     def multiplications_in_a_step():
         press(page, "Pause")
@@ -87,21 +120,70 @@ def test_the_program_can_be_edited_broken_stopped_and_restored(reader):
         press(page, "Step")
         return re.search(r"([\d,]+) multiplications", settled(page))[1]
 
-    apply("[2, 12, 12, 1]", "[2, 5, 1]")
+    apply(page, ("[2, 12, 12, 1]", "[2, 5, 1]"))
     wait_for_step(page, 2)
     assert multiplications_in_a_step() == str(16 * (10 + 2 * 5))
 
-    apply("ETA = 0.1", "ETA = <b>")
+    apply(page, ("ETA = 0.1", "ETA = <b>"))
     assert step_of(settled(page)) == 1
     expect(problem).to_contain_text(re.compile("SyntaxError in line 11.*<b>", re.DOTALL))
 
-    apply("M = 16", "print('in the loop')\nwhile True: pass")
+    apply(page, ("M = 16", "print('in the loop')\nwhile True: pass"))
     expect(page.locator(".qffnn-printed")).to_have_text("in the loop", timeout=PATIENCE)
     press(page, "Stop")
     assert settled(page).startswith("Stopped")
     press(page, "Restore")
     wait_for_step(page, 2)
     assert multiplications_in_a_step() == "5,376"
+
+    apply(page, ("rank**-0.5", "(rank - 1)**-0.5"), ("epsilon / 2", "epsilom / 2"))
+    expect(problem).to_contain_text("will fail if you choose Gaussian", timeout=PATIENCE)
+    page.get_by_label("noise", exact=True).select_option("Gaussian")
+    assert "%" not in settled(page)
+    expect(failure).to_contain_text("NameError in line 49")
+    expect(pictures).to_have_css("opacity", "0.25")
+    page.get_by_role("slider", name="rank").press("Home")
+    expect(failure).to_contain_text("ZeroDivisionError in line 19", timeout=PATIENCE)
+    press(page, "Restore")
+    wait_for_step(page, 2)
+    expect(pictures).to_have_css("opacity", "1")
+    expect(page.locator("[role=alert]:not(:empty)")).to_have_count(0)
+    press(page, "Undo: bring my code back")
+    expect(editor).to_contain_text("epsilom")
+    expect(page.locator("[data-playground]")).to_contain_text("This runs the book's program")
+
+    apply(page, ("np.tanh(", "np.maximum(0, "), ("ETA = 0.1", "ETA = 1"))
+    page.get_by_role("slider", name="rank").press("End")
+    expect(failure).to_contain_text("Training diverged", timeout=PATIENCE)
+
+
+def test_a_link_sets_the_run_and_a_stored_program_follows_every_tab(reader):
+    page = reader("playground")
+    plain = page.url
+    page.goto(f"{plain}?epsilon=7&gamma=.10&rank=<b>&noise=Gaussian&seed=3&eps=1")
+    told = page.locator("[data-playground] [role=alert]").first
+    expect(told).to_contain_text("epsilon as “7”, but it must be one of 0.03, 0.05,")
+    expect(told).to_contain_text(re.compile("“<b>”.*It is 6 instead.*“eps”", re.DOTALL))
+    assert settled(page) == Twins(Settings(gamma=0.1, noise="Gaussian", seed=3)).look().summary()
+    seed = page.get_by_label("seed", exact=True)
+    seed.fill("-1")
+    seed.press("Enter")
+    expect(told).to_have_text(re.compile("A seed must be a whole number.* still 3"))
+
+    other = reader("playground")
+    stored = json.loads(STORED_BY_5A96B22.read_text(encoding="utf-8"))["qffnn/1/playground"]
+    other.evaluate("record => localStorage.setItem('qffnn/1/playground', record)", stored)
+    other.reload()
+    editors = [it.get_by_role("textbox", name="The program") for it in (page, other)]
+    expect(editors[0]).to_contain_text("# my own program")
+    editors[0].press("ControlOrMeta+Home")
+    page.keyboard.insert_text("# from the first tab\n")
+    expect(editors[1]).to_contain_text("# from the first tab# my own program")
+    page.keyboard.insert_text("x = 1\n" * 23_000)
+    expect(page.locator(".qffnn-program")).to_contain_text("Your text is as it was")
+    press(page, "Apply")
+    wait_for_step(page, 2)
+    expect(page.get_by_text("not applied yet")).to_have_count(0)
 
 
 def test_without_javascript_it_shows_a_finished_run_and_its_program(browser, site):

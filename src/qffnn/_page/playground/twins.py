@@ -2,21 +2,23 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from importlib.resources import files
-from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
 from qffnn._checks import Array, one_of, positive_number, probability, whole_number
-from qffnn._page import reader_code
 from qffnn._page.playground.data import EDGE, SHAPES, points
+from qffnn._page.playground.loading import PROGRAM, Failure, Program
 
-PROGRAM = files("qffnn._page.playground").joinpath("program.py").read_text(encoding="utf-8")
 N_TRAIN, N_TEST = 200, 200
 MAP_SIDE, MAP_STRIPS = 48, 24
 MOST_POINTS_ON_A_CURVE = 400
+# The inputs and the classes are of size 1. A run has diverged if its arithmetic fails on numbers
+# past the first of these, or if they pass the second.
+LARGE, HOPELESS = 1e3, 1e12
 # Each noise has a function in the program, and a unit for its bill.
 NOISES = {
     "RIPE": ("ripe", "queries"),
@@ -63,51 +65,59 @@ class Score(NamedTuple):
     bill: float  # for the inner products of its training so far
 
 
-def load(source: str = PROGRAM) -> Any:
-    """The names that a version of the program defines."""
-    namespace: dict[str, Any] = {"__name__": "playground"}
-    reader_code.run(source, namespace)
-    needed = ["M", "start", "feedforward", "step", "exact", *(name for name, _ in NOISES.values())]
-    if missing := [name for name in needed if name not in namespace]:
-        raise NameError(f"the program must define {', '.join(missing)}")
-    return SimpleNamespace(**namespace)
+class Diverged(Failure):
+    pass
 
 
 class Learner:
     """One network. Looking at it draws from a stream of its own, so it changes no training."""
 
-    def __init__(self, program: Any, settings: Settings, is_exact: bool) -> None:
+    def __init__(self, program: Program, settings: Settings, is_exact: bool) -> None:
         self._program, self.settings = program, settings
-        self._estimator = getattr(program, "exact" if is_exact else NOISES[settings.noise][0])
-        self.W, self.b = program.start(settings.rank, np.random.default_rng(settings.seed))
+        self.name = "exact arithmetic" if is_exact else settings.noise
+        self._estimator, self.unit = ("exact", "multiplications") if is_exact else NOISES[self.name]
+        match program["start"](settings.rank, np.random.default_rng(settings.seed)):
+            case (weights, biases):
+                self.W, self.b = weights, biases
+            case _:
+                raise program.fault("start", "start must return W and b")
         self._noise, self._looking = np.random.default_rng([settings.seed, 1]).spawn(2)
-        self.bill = 0.0
+        self.bill = self._largest = 0.0
+        self._steps = 0
         self.scores: list[Score] = []
         self.map = np.zeros((MAP_SIDE, MAP_SIDE))
 
     def step(self, x: Array, y: Array) -> None:
         def billed(weights: Array, a: Array) -> Array:
             estimates, cost = self._estimate(weights, a, self._noise)
-            self.bill += float(cost)
+            self.bill += cost
             return estimates
 
-        self._program.step(self.W, self.b, x, y, billed)
-        if not all(np.isfinite(part).all() for part in [*self.W, *self.b]):
-            raise FloatingPointError("a step left NaN or infinity in the weights")
+        self._steps += 1
+        with self._watched():
+            self._program["step"](self.W, self.b, x, y, billed)
+            if not all(np.isfinite(part).all() for part in [*self.W, *self.b]):
+                self._blame("step", "step left NaN or infinity in the weights")
 
     def outputs(self, x: Array) -> Array:
-        outputs = self._program.feedforward(
-            self.W, self.b, x, lambda weights, a: self._estimate(weights, a, self._looking)[0]
-        )[-1]
-        if np.shape(outputs) != (len(x), 1):
-            raise ValueError(f"the outputs have the shape {np.shape(outputs)}, not {(len(x), 1)}")
-        if not (np.isfinite(outputs).all() and math.isfinite(self.bill)):
-            raise FloatingPointError("the outputs or the bill hold NaN or infinity")
+        with self._watched():
+            outputs = self._program["feedforward"](
+                self.W, self.b, x, lambda weights, a: self._estimate(weights, a, self._looking)[0]
+            )[-1]
+            if np.shape(outputs) != (len(x), 1):
+                raise Failure(
+                    f"The outputs have the shape {np.shape(outputs)}, not {(len(x), 1)}. "
+                    "The last of SIZES must be 1, and feedforward must return every layer."
+                )
+            if not np.isfinite(outputs).all():
+                self._blame("feedforward", "the outputs hold NaN or infinity")
         return outputs
 
     def score(self, step: int, x: Array, y: Array) -> None:
         outputs = self.outputs(x)
         loss, accuracy = np.mean((outputs - y) ** 2) / 2, np.mean((outputs > 0) == (y > 0))
+        if max(loss, self._largest) > HOPELESS:
+            raise self._diverged()
         if self.scores and self.scores[-1].step == step:
             self.scores.pop()
         elif len(self.scores) >= MOST_POINTS_ON_A_CURVE:
@@ -120,24 +130,54 @@ class Learner:
         self.scores = list({score.step // spacing: score for score in self.scores}.values())
 
     def _estimate(self, weights: Array, a: Array, rng: np.random.Generator) -> tuple[Array, float]:
-        result = self._estimator(weights, a, self.settings.epsilon, self.settings.gamma, rng)
-        shape = len(a), len(weights)
-        if not (isinstance(result, tuple) and len(result) == 2 and np.shape(result[0]) == shape):
-            name = getattr(self._estimator, "__name__", "the estimator")
-            raise ValueError(f"{name} must return estimates of the shape {shape}, and their cost")
-        return result
+        name, settings, shape = self._estimator, self.settings, (len(a), len(weights))
+        self._largest = max(self._largest, np.abs(weights).max(), np.abs(a).max())
+        result = self._program[name](weights, a, settings.epsilon, settings.gamma, rng)
+        match result:
+            case (estimates, cost) if np.shape(estimates) == shape and _is_number(cost):
+                if not math.isfinite(cost):
+                    self._blame(name, f"{name} returned a cost of {cost}")
+                return estimates, float(cost)
+        complaint = f"{name} must return estimates of the shape {shape}, and their cost as a number"
+        raise self._program.fault(name, complaint)
+
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        """An estimator that is given huge numbers fails in ways that hide the cause."""
+        try:
+            yield
+        except (ArithmeticError, MemoryError, ValueError) as error:
+            if self._has_grown():
+                raise self._diverged() from error
+            raise
+
+    def _blame(self, name: str, complaint: str) -> NoReturn:
+        raise self._diverged() if self._has_grown() else self._program.fault(name, complaint)
+
+    def _has_grown(self) -> bool:
+        return self._steps > 0 and self._largest > LARGE
+
+    def _diverged(self) -> Diverged:
+        if not self._steps:
+            return Diverged("The numbers are enormous before any training. Try a smaller start.")
+        return Diverged(
+            f"Training diverged by step {self._steps}: with {self.name}, the network's numbers "
+            "grew out of bounds. Try a smaller step size ETA, or an activation that stays small, "
+            "such as tanh."
+        )
 
 
 class Twins:
     """The playground's state. `train` moves it on, and `look` scores and maps both networks."""
 
-    def __init__(self, settings: Settings, program: Any = None) -> None:
-        self.program, self.settings = program or load(), settings
+    def __init__(self, settings: Settings, program: Program | None = None) -> None:
+        self.program, self.settings = program or Program(), settings
         self._batches, sampler = np.random.default_rng([settings.seed, 2]).spawn(2)
         self.x, self.y = points(settings.data, N_TRAIN, sampler)
         self._unseen = points(settings.data, N_TEST, sampler)
         self.noisy, self.exact = (Learner(self.program, settings, it) for it in (False, True))
         self.steps = self._next_strip = 0
+        self._trained_with: set[Settings] = set()
         ticks = EDGE * ((2 * np.arange(MAP_SIDE) + 1) / MAP_SIDE - 1)
         self._pixels = np.stack(np.meshgrid(ticks, ticks[::-1]), axis=-1)
 
@@ -148,23 +188,24 @@ class Twins:
         self.settings = self.noisy.settings = self.exact.settings = settings
         return self
 
-    def with_program(self, source: str) -> "Twins":
-        """New twins that run `source`, which must first get through one step."""
-        program = load(source)
-        Twins(self.settings, program).train(1).look(seconds=0)
-        return Twins(self.settings, program)
-
     def train(self, steps: int, seconds: float = math.inf) -> "Twins":
         """Make so many steps, or fewer if the time is up first."""
         deadline = time.perf_counter() + seconds
         for _ in range(steps):
-            batch = self._batches.integers(N_TRAIN, size=self.program.M)
+            batch = self._next_batch()
+            self._trained_with.add(self.settings)
             for learner in (self.noisy, self.exact):
                 learner.step(self.x[batch], self.y[batch])
             self.steps += 1
             if time.perf_counter() > deadline:
                 break
         return self
+
+    def _next_batch(self) -> Array:
+        try:
+            return self._batches.integers(N_TRAIN, size=self.program["M"])
+        except (MemoryError, OverflowError, ValueError):
+            raise self.program.fault("M", "a batch of M examples does not fit in memory") from None
 
     def look(self, seconds: float = math.inf) -> "Twins":
         """Strips of the maps that there is no time for stay as they were, and come first next."""
@@ -184,10 +225,26 @@ class Twins:
     def summary(self) -> str:
         noisy, exact = self.noisy.scores[-1], self.exact.scores[-1]
         return (
-            f"step {self.steps}: {noisy.accuracy:.1%} right with {self.settings.noise}, for "
-            f"{_in_words(noisy.bill)} {NOISES[self.settings.noise][1]}. Exact arithmetic: "
-            f"{exact.accuracy:.1%}, for {_in_words(exact.bill)} multiplications."
+            f"step {self.steps}: {noisy.accuracy:.1%} right with {self.noisy.name}, for "
+            f"{_in_words(noisy.bill)} {self.noisy.unit}. Exact arithmetic: "
+            f"{exact.accuracy:.1%}, for {_in_words(exact.bill)} {self.exact.unit}."
         )
+
+    def caption(self) -> str:
+        """Which run this is, for curves that are shown apart from the controls."""
+        now, used = self.settings, {self.settings, *self._trained_with}
+        epsilon, gamma = _span("ε", {s.epsilon for s in used}), _span("γ", {s.gamma for s in used})
+        whose = "the book's" if self.program.source == PROGRAM else "an edited"
+        return f"{now.data}, {epsilon}, {gamma}, rank {now.rank}, seed {now.seed}, {whose} program"
+
+
+def _span(name: str, values: set[float]) -> str:
+    low, high = min(values), max(values)
+    return f"{name} = {low:g}" if low == high else f"{name} between {low:g} and {high:g}"
+
+
+def _is_number(value: object) -> bool:
+    return np.ndim(value) == 0 and hasattr(value, "__float__")  # type: ignore[arg-type]
 
 
 def _in_words(count: float) -> str:

@@ -1,7 +1,7 @@
 """An explorer as ipywidgets, drawing one frame for each move."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import ipywidgets as widgets
 import numpy as np
@@ -12,7 +12,10 @@ from qffnn.figures.explorer._frame import Draw, Frame, many_frames
 from qffnn.figures.style import image_tag
 
 # JupyterLab would otherwise typeset whatever lies between two dollar signs.
-_TEXT = '<div class="mathjax_ignore tex2jax_ignore" role="{role}" style="line-height:1.5">{}</div>'
+TEXT = (
+    '<div class="mathjax_ignore tex2jax_ignore" role="{role}"'
+    ' style="line-height:1.5;white-space:pre-wrap">{}</div>'
+)
 # ipywidgets gives a slider's handle no name, and its position for a value. It has no way to set
 # an attribute either, so the picture copies both from the visible text once it is in the page.
 _NAME_SLIDERS = """
@@ -35,45 +38,48 @@ name(100);
 class LiveView:
     """The widgets of one explorer. An error in the first frame is raised to the caller."""
 
-    def __init__(self, controls: Sequence[Control], draw: Draw) -> None:
-        self._controls, self._draw = controls, draw
+    def __init__(
+        self,
+        controls: Sequence[Control],
+        draw: Draw,
+        describe: Callable[[Exception], str] = lambda error: f"{type(error).__name__}: {error}",
+    ) -> None:
+        self._controls, self._draw, self._describe = controls, draw, describe
         self.error: Exception | None = None
         label_width = 2 + max(len(control.label) for control in controls)
         self.inputs = [_input(control, label_width) for control in controls]
         # Replacing a value, unlike clearing an Output widget, never leaves the page empty.
         self.picture, self.readout = widgets.HTML(), widgets.HTML()
-        self._show(draw(self._positions()))
+        self._show(draw(self.positions()))
         for widget in self.inputs:
             widget.observe(self.redraw, "index")
         self.box = widgets.VBox([*self.inputs, self.picture, self.readout])
         self.box.add_class("qffnn-live-explorer")
 
-    def _positions(self) -> tuple[int, ...]:
+    def positions(self) -> tuple[int, ...]:
         return tuple(widget.index for widget in self.inputs)
 
     def _show(self, frame: Frame) -> None:
         self.frame, self.error = frame, None
         self.picture.value = image_tag(frame.image | {"onload": _NAME_SLIDERS})
-        self.readout.value = _TEXT.format(html.escape(frame.text), role="status")
+        self.readout.value = TEXT.format(html.escape(frame.text), role="status")
 
     def redraw(self, _change: object = None) -> None:
         """Draw the present settings again. An error is shown, and kept in `error`."""
         try:
-            self._show(self._draw(self._positions()))
+            self._show(self._draw(self.positions()))
         except Exception as error:
             # Raised from here, it would reach only JupyterLab's log console.
             self.error = error
-            message = html.escape(f"{type(error).__name__}: {error}")
+            message = html.escape(self._describe(error))
             self.picture.value = f'<div style="opacity:0.25">{image_tag(self.frame.image)}</div>'
-            self.readout.value = _TEXT.format(
-                f"<b>Could not draw this.</b> {message}", role="alert"
-            )
+            self.readout.value = TEXT.format(f"<b>Could not draw this.</b> {message}", role="alert")
 
     def drive(self) -> None:
         """Move each control in turn to both ends, or through every choice, and back."""
         draw = self._draw
         # Each control comes back to the same frame, which need not be drawn again.
-        known = {} if self.error else {self._positions(): self.frame}
+        known = {} if self.error else {self.positions(): self.frame}
         self._draw = lambda positions: known.get(positions) or draw(positions)
         try:
             with many_frames():

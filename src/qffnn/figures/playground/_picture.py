@@ -1,21 +1,25 @@
 """The playground as one figure. The HTML book's canvases follow it."""
 
+from collections.abc import Sequence
+
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 
 from qffnn._page.playground.data import EDGE
-from qffnn._page.playground.twins import NOISES, Learner, Twins
-from qffnn.figures.style import BLUE, GREEN, INK, ORANGE, figure
+from qffnn._page.playground.twins import Learner, Score, Twins
+from qffnn.figures.style import BLUE, GREEN, ORANGE, figure
 
 CLASSES = ("#9C4F96", GREEN)  # of −1 and +1
 NETWORKS = (BLUE, ORANGE)
 DEPTH = 0.5  # of a map's colour where the network is sure, so that the points stand out
-COLOURS = {"classes": CLASSES, "networks": NETWORKS, "depth": DEPTH, "ink": INK}
+COLOURS = {"classes": CLASSES, "networks": NETWORKS, "depth": DEPTH}
 STEPS_ON_AN_AXIS = 500
 
 
-def draw(twins: Twins) -> Figure:
+def draw(twins: Twins, pinned: Sequence[list[Score]] = ()) -> Figure:
+    """`pinned` holds the scores of an earlier pair, which are drawn dashed."""
     noise, learners = twins.settings.noise, (twins.noisy, twins.exact)
     alt = (
         f"Two maps of the plane, each coloured by the class that a network gives it, under the "
@@ -23,20 +27,24 @@ def draw(twins: Twins) -> Figure:
         f"Below are their losses and their bills over {twins.steps} steps."
     )
     fig, (maps, (loss, bill)) = figure(alt, 2, 2, width=5.2, height=4.3, height_ratios=[2.3, 1])
-    for ax, learner, name, colour in zip(
-        maps, learners, (noise, "exact arithmetic"), NETWORKS, strict=True
+    for ax, learner, colour, corner in zip(
+        maps, learners, NETWORKS, ("upper right", "lower right"), strict=True
     ):
         _draw_map(ax, learner, twins)
-        ax.set_title(name)
+        ax.set_title(learner.name)
         ax.plot([0, 1], [1, 1], color=colour, lw=4, transform=ax.transAxes, clip_on=False)
         steps, losses, _, bills = zip(*learner.scores, strict=True)
         loss.plot(steps, losses, color=colour)
-        bill.plot(steps, bills, color=colour)
-    last = STEPS_ON_AN_AXIS * max(1, -(-twins.steps // STEPS_ON_AN_AXIS))
-    for ax, title, limits in [
-        (loss, "loss", (1e-4, 2)),
-        (bill, f"bill in {NOISES[noise][1]}", (1e3, 1e13)),
-    ]:
+        line = bill.plot(steps, bills, color=colour)
+        tight = {"handlelength": 1, "handletextpad": 0.4, "borderpad": 0, "borderaxespad": 0.1}
+        bill.add_artist(Legend(bill, line, [learner.unit], loc=corner, **tight))
+    for scores, colour in zip(pinned, NETWORKS, strict=False):
+        steps, losses, _, bills = zip(*scores, strict=True)
+        loss.plot(steps, losses, "--", color=colour, lw=1)
+        bill.plot(steps, bills, "--", color=colour, lw=1)
+    furthest = max([twins.steps, *(scores[-1].step for scores in pinned)])
+    last = STEPS_ON_AN_AXIS * max(1, -(-furthest // STEPS_ON_AN_AXIS))
+    for ax, title, limits in [(loss, "loss", (1e-4, 2)), (bill, "bill", (1e3, 1e13))]:
         ax.set(xlim=(0, last), ylim=limits, xticks=[0, last], xticklabels=[0, f"{last} steps"])
         ax.get_xticklabels()[-1].set_horizontalalignment("right")
         ax.set_yscale("log")

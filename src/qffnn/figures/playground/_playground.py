@@ -63,11 +63,11 @@ class Playground(Interactive):
     @property
     def program(self) -> Any:
         """The NumPy program that it runs, in an editor. Make it a cell's last expression."""
-        return self._widgets.editor if shows_widgets() else HTML(program_html())
+        return self._widgets.editor.box if shows_widgets() else HTML(program_html())
 
     @cached_property
     def _widgets(self) -> PlaygroundWidgets:
-        return PlaygroundWidgets(Twins(self._twins.settings))
+        return PlaygroundWidgets(self._twins.settings)
 
     def _as_widgets(self) -> tuple[Widget, Picture]:
         return self._widgets.box, self._widgets.view.frame.image

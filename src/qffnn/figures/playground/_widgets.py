@@ -1,68 +1,86 @@
 """The playground as ipywidgets."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from html import escape
 
 import ipywidgets as widgets
 
-from qffnn._page import reader_code
-from qffnn._page.playground.twins import CONTROLS, PROGRAM, Twins
+from qffnn._page.playground.session import Session
+from qffnn._page.playground.twins import CONTROLS, Score, Settings
 from qffnn.figures.explorer import Control
 from qffnn.figures.explorer._frame import Frame, render
-from qffnn.figures.explorer._live import LiveView
+from qffnn.figures.explorer._live import TEXT, LiveView
+from qffnn.figures.playground._editor import Editor, buttons
 from qffnn.figures.playground._picture import draw
 
 STEPS_IN_A_FRAME = 20  # more than in the HTML, since Matplotlib draws fewer frames a second
 _PLAYING = "playing" if widgets.Play.class_traits().get("playing") else "_playing"  # version 7
+_NOT_APPLIED = "Your changes to the program are not applied yet, so this runs the earlier version."
+# The Play widget's buttons are icons with no names, and it takes none.
+_NAME_PLAY = """<style>
+.qffnn-playground .widget-play { width: auto }
+.qffnn-playground .widget-play .jupyter-button { width: 5em }
+.qffnn-playground .widget-play :is(i, button:has(.fa-stop)) { display: none }
+.qffnn-playground .widget-play button:has(.fa-play)::after { content: "Play" }
+.qffnn-playground .widget-play button:has(.fa-pause)::after { content: "Pause" }
+</style>"""
+# Run All leaves a notebook at its last cell. A picture's onload is a widget's only script.
+_COME_BACK = """<img alt="" hidden
+src="data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg'/%3E" onload="
+const show = (tries) => {
+  const box = this.closest('.qffnn-playground');
+  if (!box || !box.offsetHeight) return tries && setTimeout(show, 100, tries - 1);
+  if (box.getBoundingClientRect().top < 0) box.scrollIntoView();
+};
+show(100);
+">"""
 
 
 class PlaygroundWidgets:
-    """`box` holds the controls and the picture, and `editor` the program."""
+    """`box` holds the controls and the picture, and `editor.box` the program."""
 
-    def __init__(self, twins: Twins) -> None:
-        self.twins, self._steps_due = twins, 0
+    def __init__(self, settings: Settings) -> None:
+        self._session, self._steps_due = Session(), 0
+        self._pinned: list[list[Score]] = []
         self._controls = [
-            Control(label, values, start=getattr(twins.settings, name))
+            Control(label, values, start=getattr(settings, name))
             for name, (label, values) in CONTROLS.items()
         ]
-        self.view = LiveView(self._controls, self._frame)
+        looks = {"layout": {"width": "11em"}, "style": {"description_width": "initial"}}
+        self.seed = widgets.IntText(settings.seed, description="seed", **looks)
+        self.view = LiveView(self._controls, self._frame, describe=str)
+        self.seed.observe(self.view.redraw, "value")
         # The browser keeps the time, so the kernel is free between frames.
         self.play = widgets.Play(max=10**9, interval=200, show_repeat=False)
         self.play.observe(self._tick, "value")
-        self.buttons = {
-            "Step": self._button("Step", lambda: self._advance(1)),
-            "Restart": self._button("Restart", lambda: self._restart(0)),
-            "New seed": self._button("New seed", lambda: self._restart(1)),
-            "Apply": self._button("Apply", self._apply),
-            "Restore": self._button("Restore", self._restore),
-        }
-        *running, apply, restore = self.buttons.values()
-        self.box = widgets.VBox([widgets.HBox([self.play, *running]), self.view.box])
-        self.source = widgets.Textarea(PROGRAM, rows=30, layout={"width": "98%"})
-        self.outcome = widgets.HTML()
-        font = widgets.HTML("<style>.qffnn-program textarea { font-family: monospace }</style>")
-        self.editor = widgets.VBox(
-            [font, self.source, widgets.HBox([apply, restore]), self.outcome]
+        self.buttons = buttons(
+            {
+                "Step": lambda: self._advance(1),
+                "Restart": self._restart,
+                "Pin": self._pin,
+                "Unpin": self._unpin,
+                "New seed": self._new_seed,
+            }
         )
-        self.editor.add_class("qffnn-program")
+        self.buttons["Unpin"].disabled = True
+        self.editor = Editor(self._apply)
+        self.editor.source.observe(self._compare_programs, "value")
+        self.pin_note, self.program_note = widgets.HTML(), widgets.HTML()
+        bar = [self.play, *self.buttons.values(), self.seed, widgets.HTML(_NAME_PLAY + _COME_BACK)]
+        top = widgets.HBox(bar, layout={"flex_flow": "row wrap"})
+        self.box = widgets.VBox([top, self.view.box, self.pin_note, self.program_note])
+        self.box.add_class("qffnn-playground")
 
-    @staticmethod
-    def _button(name: str, action: Callable[[], None]) -> widgets.Button:
-        button = widgets.Button(description=name, layout={"width": "auto"})
-        button.on_click(lambda _: action())
-        return button
+    def _settings(self, positions: tuple[int, ...]) -> Settings:
+        chosen = zip(CONTROLS, self._controls, positions, strict=True)
+        return Settings(seed=self.seed.value, **{name: c.values[at] for name, c, at in chosen})
 
     def _frame(self, positions: tuple[int, ...]) -> Frame:
-        chosen = zip(CONTROLS, self._controls, positions, strict=True)
-        settings = replace(self.twins.settings, **{name: c.values[at] for name, c, at in chosen})
         steps, self._steps_due = self._steps_due, 0
-        self.twins = self.twins.under(settings)
-        self.twins.train(steps).look()
-        return render((draw(self.twins), self.twins.summary()))
+        self.twins = self._session.advance(self._settings(positions), steps)
+        return render((draw(self.twins, self._pinned), self.twins.summary()))
 
     def _tick(self, change: dict) -> None:
-        if change["new"] > change["old"]:  # its stop button winds it back
+        if change["new"] > change["old"]:
             self._advance(STEPS_IN_A_FRAME)
 
     def _advance(self, steps: int) -> None:
@@ -71,35 +89,50 @@ class PlaygroundWidgets:
         if self.view.error is not None:
             setattr(self.play, _PLAYING, False)
 
-    def _restart(self, seeds_on: int) -> None:
-        settings = replace(self.twins.settings, seed=self.twins.settings.seed + seeds_on)
-        self.twins = Twins(settings, self.twins.program)
+    def _restart(self) -> None:
+        self._session.restart()
         self.view.redraw()
 
-    def _apply(self) -> None:
-        try:
-            self.twins = self.twins.with_program(self.source.value)
-        except (Exception, SystemExit, KeyboardInterrupt) as error:
-            told = f"{reader_code.described(error)}\nThe change was not applied."
-        else:
-            told = "Applied. The playground above starts again with it."
-            self.view.redraw()
-        self.outcome.value = f'<pre role="status" class="tex2jax_ignore">{escape(told)}</pre>'
+    def _new_seed(self) -> None:
+        self.seed.value += 1
 
-    def _restore(self) -> None:
-        self.source.value = PROGRAM
-        self._apply()
+    def _pin(self) -> None:
+        if self.view.error is None:
+            twins = self.twins
+            told = f"Dashed: {twins.caption()}. At {twins.summary()}"
+            self._show_pinned([list(it.scores) for it in (twins.noisy, twins.exact)], told)
+
+    def _unpin(self) -> None:
+        self._show_pinned([], "")
+
+    def _show_pinned(self, scores: list[list[Score]], told: str) -> None:
+        self._pinned, self.buttons["Unpin"].disabled = scores, not scores
+        self.pin_note.value = TEXT.format(escape(told), role="note")
+        self.view.redraw()
+
+    def _apply(self, source: str) -> str:
+        if self.seed.value < 0:
+            return "The change was not applied: first choose a seed of 0 or more."
+        self._session.apply(source, self._settings(self.view.positions()))
+        self._compare_programs()
+        self.view.redraw()
+        return self._session.warning or "Applied. The playground above starts again with it."
+
+    def _compare_programs(self, _change: object = None) -> None:
+        is_applied = self.editor.source.value == self._session.source
+        self.program_note.value = "" if is_applied else TEXT.format(_NOT_APPLIED, role="note")
 
     def drive(self) -> None:
         """Use every control and button, and raise if one of them fails. It ends at step 0."""
-        seed = self.twins.settings.seed
+        seed = self.seed.value
         self.view.drive()
-        self.buttons["Restore"].click()
+        self.editor.buttons["Restore"].click()
         self.play.value += 1
-        self.buttons["Step"].click()
+        for name in ("Pin", "Step", "Unpin"):
+            self.buttons[name].click()
         if self.twins.steps != STEPS_IN_A_FRAME + 1 or self.view.error is not None:
             raise AssertionError(f"Play and Step reached step {self.twins.steps}")
         self.buttons["New seed"].click()
         if (self.twins.steps, self.twins.settings.seed) != (0, seed + 1):
             raise AssertionError("New seed did not start a new run")
-        self._restart(-1)
+        self.seed.value = seed
