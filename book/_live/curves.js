@@ -7,7 +7,7 @@ import { element } from "./elements.js";
 const MARGIN = { left: 40, right: 14, top: 8, bottom: 20 };
 const [INK, RULE] = ["#22262b", "#e3e5e8"];
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
-const GAPS = 3; // between the axis's ticks
+const MOST_GAPS = 4; // between the axis's ticks
 
 /**
  * Clears a canvas, and gives it the screen's resolution.
@@ -30,9 +30,11 @@ export function penFor(canvas) {
 function ticksFor(lines, span) {
   const values = [...span, ...lines.flatMap(({ points }) => points.map(([, value]) => value))];
   const powers = values.map(Math.log10).filter(Number.isFinite);
-  const [low, high] = powers.length ? [Math.min(...powers), Math.max(...powers)] : [0, 0];
-  const spacing = Math.max(1, Math.ceil((Math.ceil(high) - low) / GAPS));
-  return Array.from({ length: GAPS + 1 }, (_, tick) => Math.ceil(high) - spacing * tick);
+  const high = powers.length ? Math.ceil(Math.max(...powers)) : 0;
+  const decades = Math.max(1, high - Math.min(...powers));
+  const spacing = Math.ceil(decades / MOST_GAPS);
+  const length = Math.ceil(decades / spacing) + 1;
+  return Array.from({ length }, (_, tick) => high - spacing * tick);
 }
 
 /** @param {number} power */
@@ -49,7 +51,7 @@ function tenTo(power) {
  */
 function paint(canvas, lines, last, ticks) {
   const { pen, width, height } = penFor(canvas);
-  const [high, low] = [ticks[0], ticks[GAPS]];
+  const [high, low] = [Math.max(...ticks), Math.min(...ticks)];
   /** @param {number} step */
   const across = (step) => MARGIN.left + ((width - MARGIN.left - MARGIN.right) * step) / last;
   /** @param {number} power */
