@@ -69,7 +69,7 @@ function mount(box) {
 
   /** @param {string} text */
   function say(text, kind = "") {
-    status.replaceChildren(...(text ? laidOut(text) : []));
+    status.textContent = text;
     status.dataset.kind = kind;
   }
 
@@ -93,6 +93,7 @@ function mount(box) {
       const solved = reply.solved === true;
       judged = code;
       say(reply.verdict ?? reply.error, solved ? "right" : "wrong");
+      if (reply.verdict) status.replaceChildren(...laidOut(reply.verdict));
       notes.textContent = reply.notes?.join(" ") ?? "";
       const outcome = reply.verdict ? "verdict" : "draft";
       editor.amend((now) => withCode({ code, solved, outcome }, now.code));

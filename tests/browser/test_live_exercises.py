@@ -61,7 +61,7 @@ def test_every_exercise_refuses_a_wrong_answer_and_takes_its_solution(reader, ch
 def test_code_that_goes_wrong_is_told_and_stays_text(reader):
     page = reader("01-networks")
     exercise, other = Exercise(page, "1.1"), Exercise(page, "1.2")
-    assert "SyntaxError in line 2" in exercise.check("x = 1\ndef f(:")
+    assert re.match(r"SyntaxError in line 2.*\n    def f", exercise.check("x = 1\ndef f(:"))
     for module in ("scipy.linalg", "qiskit"):
         assert "needs the notebook" in exercise.check(f"import {module}")
     markup = "<img src=x><b>$x$</b>"

@@ -22,7 +22,7 @@ _PLAIN = str.maketrans(
 _FENCE = re.compile(r"\s*(`{3,}|~{3,})[\w{}\- ]*$")
 _PROMPT = re.compile(r"\s*(>>>|In \[[\d ]*\]:)( |$)")
 _CONTINUATION = re.compile(r"\s*\.\.\.:?( |$)")
-_DEFINITION = re.compile(r"(def|class|import|from) |@\w")
+_TYPED_ON = re.compile(r"(def|class|import|from|assert) |(for|if|while) .*:|@\w|print\(|\w+ = ")
 _TIMER = re.compile(r"(%time(?:it)?)(?: +-[nrp] *\d+| +-[oq])* +(.+)")
 _COMMAND = re.compile(r"%%?[a-zA-Z]\w*|![a-zA-Z]\S*|(pip3?|conda)(?= install )")
 _QUESTION = re.compile(r"([\w.]+)\?\??\s*$|\?\??([\w.]+)\s*$")
@@ -74,7 +74,7 @@ def _first_lines(code: list[str]) -> Iterator[int]:
 
 
 def _without_prompts(lines: list[str], code: list[str]) -> Iterator[str]:
-    """Fences go too, and so does what a session printed, up to the next blank line."""
+    """Fences go too, and so does what a session printed, up to a blank line or plain code."""
     is_session = is_typing = False
     for line, bare in zip(lines, code, strict=True):
         if _FENCE.match(bare):
@@ -85,7 +85,7 @@ def _without_prompts(lines: list[str], code: list[str]) -> Iterator[str]:
             yield _PROMPT.sub("", line, count=1)
         elif is_session and _CONTINUATION.match(line):
             yield _CONTINUATION.sub("", line, count=1)
-        elif not line.strip() or _DEFINITION.match(line) or (is_typing and _indent_of(line)):
+        elif not line.strip() or _TYPED_ON.match(line) or (is_typing and _indent_of(line)):
             is_session = is_typing = False
             yield line
         else:

@@ -22,7 +22,7 @@ NO_WARNING = (
     "An inf or a nan often comes from dividing by zero. "
     "A notebook would warn of that, but NumPy in this page cannot."
 )
-_SENTENCE = re.compile(r"[A-Z][a-z']*[,:]?( [^\s=]+){2,}\s*$")
+_SENTENCE = re.compile(r"(?!If |For |While |Import |From )[A-Z][a-z'’]+[,:!]? [a-z]{2,}[^=]*$")
 
 
 def run(source: str, namespace: dict[str, Any], file: str = FILE) -> None:

@@ -48,6 +48,4 @@ def _advice(error: BaseException) -> str:
         if find_spec("matplotlib"):
             return "\nImport it first: import matplotlib.pyplot as plt"
         return "\nplt is Matplotlib, which is not in this page. To draw, use the notebook."
-    if isinstance(error, TypeError) and "dtype('int64') to dtype('int32')" in str(error):
-        return "\nIn this page NumPy counts in 32 bits. Convert the array with .astype(int)."
     return ""
