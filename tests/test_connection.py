@@ -2,6 +2,7 @@
 
 import errno
 import pickle
+import signal
 import socket
 from types import SimpleNamespace
 
@@ -233,3 +234,19 @@ def test_a_pickle_holds_only_the_id_and_another_client_may_find_it(finds_jobs, c
         with pytest.warns(RuntimeWarning, match="cannot find job id-5, so it is sent again"):
             model.resume(X, Y)
     assert len(another.jobs) == (1 if finds_jobs else 2)
+
+
+def test_a_real_ctrl_c_does_not_wait_for_the_job(clock, monkeypatch):
+    def result(job):
+        if job.job_id() == "id-5":
+            signal.raise_signal(signal.SIGINT)
+            pytest.fail("the press was held back")
+        return job._result
+
+    monkeypatch.setattr(Job, "result", result)
+    model = classifier(HadamardTest(sampler=(remote := Remote(clock))))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt, match="iteration 2"):
+        model.fit(X, Y)
+    signal.signal(signal.SIGINT, before)
+    assert remote.cancelled == ["id-5"] and model.n_iter_ == 1

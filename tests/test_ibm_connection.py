@@ -18,6 +18,12 @@ from qiskit_ibm_runtime.api.client import RuntimeClient  # noqa: E402
 from qiskit_ibm_runtime.fake_provider import FakeManilaV2  # noqa: E402
 
 X, Y = np.array([[0.5, 0.25], [-0.5, -0.3]]), [0, 1]
+NOT_RESULTS = [
+    "",
+    "<html><h1>Try again later</h1></html>",
+    '{"errors": [1]}',
+    '{"__type__": "Prim',
+]
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::sklearn.exceptions.ConvergenceWarning", "error::RuntimeWarning"
@@ -36,6 +42,8 @@ class Handler(BaseHTTPRequestHandler):
             status, body = trouble or 404, "{}"
         elif part == ["cancel"]:
             cloud.cancelled.append(job_id)
+        elif part == ["results"] and trouble in NOT_RESULTS:
+            body = trouble
         elif not part:
             state = {"status": trouble if trouble in ("Failed", "Cancelled") else "Completed"}
             body = json.dumps({"id": job_id, "state": state, "program": {"id": "sampler"}})
@@ -44,7 +52,13 @@ class Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(body[: 20 if part and trouble == "half a result" else None].encode())
 
-    do_POST = do_GET
+    def do_POST(self):
+        if self.path != "/jobs":
+            return self.do_GET()
+        self.rfile.read(int(self.headers["Content-Length"]))
+        self.server.cloud.n_posts += 1
+        if self.server.cloud.trouble != "hang up":
+            self.send_error(self.server.cloud.trouble)
 
     def log_message(self, *_):
         pass
@@ -55,13 +69,13 @@ class Cloud:
 
     def __init__(self, port, clock):
         self.port, self.clock, self.trouble, self.until = port, clock, None, np.inf
-        self.results, self.cancelled = {}, []
+        self.results, self.cancelled, self.n_posts = {}, [], 0
         self._simulator = StatevectorSampler(seed=np.random.default_rng(0))
 
     def trouble_now(self, job_id):
         return self.trouble if job_id == "id-5" and self.clock.now < self.until else None
 
-    def connect(self):
+    def connect(self, posts=False):
         """A new client, with no account. Only the submission goes round it."""
         client = RuntimeClient(
             SimpleNamespace(
@@ -82,7 +96,7 @@ class Cloud:
             return runtime.RuntimeJobV2(backend, client, job_id, "sampler", service)
 
         sampler = runtime.SamplerV2(mode=backend)
-        sampler.run = run
+        sampler.run = (lambda _: client._session.post("/jobs", data="{}")) if posts else run
         return HadamardTest(sampler=sampler)
 
 
@@ -103,7 +117,7 @@ def classifier(cloud):
     )
 
 
-@pytest.mark.parametrize("trouble", ["hang up", "half a result", 401, 429, 502, 503])
+@pytest.mark.parametrize("trouble", ["hang up", "half a result", *NOT_RESULTS, 401, 429, 502, 503])
 def test_a_short_outage_is_waited_out(cloud, trouble):
     cloud.trouble, cloud.until = trouble, 20
     assert classifier(cloud).fit(X, Y).n_iter_ == 2
@@ -139,3 +153,22 @@ def test_after_a_long_outage_resume_collects_the_job(cloud, restarts):
     cloud.trouble = None
     assert model.resume(X, Y).n_iter_ == 2
     assert len(cloud.results) == 6 and not cloud.cancelled
+
+
+@pytest.mark.parametrize("trouble", NOT_RESULTS[:2])
+def test_a_finished_job_whose_result_never_came_is_collected_and_not_paid_for_again(cloud, trouble):
+    cloud.trouble, model = trouble, classifier(cloud)
+    with pytest.raises(JobError, match=r"id-5 .* is done, but its result") as caught:
+        model.fit(X, Y)
+    assert "failed" not in str(caught.value)
+    cloud.trouble = None
+    assert model.resume(X, Y).n_iter_ == 2
+    assert len(cloud.results) == 6 and not cloud.cancelled
+
+
+@pytest.mark.parametrize("trouble, n_posts", [("hang up", 1), (400, 1), (500, 6), (503, 6)])
+def test_only_the_client_posts_a_job_again_and_only_after_a_5xx(cloud, trouble, n_posts):
+    cloud.trouble = trouble
+    with pytest.raises(JobError, match="could not be submitted"):
+        cloud.connect(posts=True).sample([1, 0], [0, 1])
+    assert cloud.n_posts == n_posts

@@ -139,8 +139,10 @@ def test_the_standard_modules_that_the_core_imports_are_precompiled():
     wanted = {name for path in paths if path.name != "cli.py" for name in imports(path)}
     standard = {name for name in wanted if name.partition(".")[0] in sys.stdlib_module_names}
     written_in_c = {"builtins", "cmath", "itertools", "math", "sys", "time", "zlib"}
+    loaded_by_pyodide = {"signal"}
     listed = runpy.run_path(LIVE / "precompile.py")["IMPORTED"].split()
-    assert "dataclasses" in standard and standard - written_in_c - set(listed) == set()
+    assert "dataclasses" in standard
+    assert standard - written_in_c - loaded_by_pyodide - set(listed) == set()
 
 
 def test_the_list_of_pyodides_contents_is_for_the_pinned_version():

@@ -1,6 +1,7 @@
 """`resume` carries on the call that was cut short, with that call's data and no other."""
 
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from scipy import sparse
 from sklearn.decomposition import PCA
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import StandardScaler, TargetEncoder
 
 from qffnn import Exact, QuantumMLPClassifier
 from qffnn.circuits import JobError
@@ -119,6 +120,21 @@ def test_a_pipeline_resumes_as_the_message_says(transformer, steps):
     pipe[-1].resume(pipe[:-1].transform(x), Y)
     whole = make_pipeline(transformer(), classifier()).fit(x, Y)
     np.testing.assert_allclose(pipe.predict_proba(x), whole.predict_proba(x))
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")  # its way of seeding changes with the version
+def test_a_pipeline_that_cross_fits_is_told_a_call_that_works():
+    def pipeline(**changes):
+        return make_pipeline(TargetEncoder(random_state=0), StandardScaler(), classifier(**changes))
+
+    x, pipe = X[:, :2].round(), pipeline(inner_product=Failing(5))
+    with pytest.raises(JobError):
+        pipe.fit(x, Y)
+    with pytest.raises(ValueError, match="TargetEncoder") as caught:
+        pipe[-1].resume(pipe[:-1].transform(x), Y)
+    (advice,) = re.findall(r"pipe\[-1\].resume.*?\), y\)", str(caught.value))
+    eval(advice, {"pipe": pipe, "X": x, "y": Y})
+    np.testing.assert_array_equal(pipe.predict_proba(x), pipeline().fit(x, Y).predict_proba(x))
 
 
 @pytest.mark.parametrize("steps", [0, 5])

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from qffnn._checks import Array, example_weights, whole_number
 from qffnn._fit.diagnosis import failure_to_learn
 from qffnn._fit.fingerprint import Fingerprint, fingerprint
+from qffnn._fit.watching import watchers
 from qffnn._runtime.backend import (
     BaseEstimator,
     ClassifierMixin,
@@ -24,8 +25,9 @@ from qffnn._runtime.backend import (
     unique_labels,
     validate_data,
 )
-from qffnn._runtime.interruption import Interruption
-from qffnn._runtime.journal import Page, leave_page, take_page
+from qffnn._runtime.ctrl_c import holding_ctrl_c
+from qffnn._runtime.interruption import Interruption, as_interruption
+from qffnn._runtime.journal import Page, begin_writing, leave_page, take_page
 from qffnn.cost import CostTracker
 from qffnn.estimators import Estimator, Exact
 from qffnn.network import Estimators, Network, listed_estimators
@@ -61,6 +63,17 @@ class _Run(NamedTuple):
             weighted = "with" if self.is_weighted else "without"
             return f"it had {self.n_rows} rows, {weighted} sample_weight"
         return self.data.difference(fingerprint(x, y, sample_weight)) if self.data else None
+
+    def pipeline_advice(self, x: Array) -> str:
+        """If `x` has the sizes of the run's own data, it has been through `transform` already."""
+        again = (
+            "A step that treats its training data differently, as TargetEncoder does, needs "
+            "pipe[-1].resume(pipe[:-1].fit_transform(X, y), y), and must have been seeded"
+        )
+        if self.data and self.data.x.resembles(x):
+            return f"In a Pipeline, pass what reached this model. {again}"
+        usual = "pipe[-1].resume(pipe[:-1].transform(X), y)"
+        return f"In a Pipeline, pass what reached this model: {usual}. {again}"
 
 
 class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
@@ -196,10 +209,10 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Train a new network. If this fails, an earlier fit stays as it was.
 
-        The exception is a device's failed job: the steps already paid for are kept, for `resume`.
+        Ctrl-C and a device's failed job are the exceptions: they keep the steps, for `resume`.
         `sample_weight` multiplies each example's δ. Only the ratios matter.
         """
-        with self._undone_on_failure():
+        with holding_ctrl_c(), self._undone_on_failure():
             x, y = self._examples(X, y, reset=True)
             classes, labels = np.unique(y, return_inverse=True)
             seed = self._start(x, classes, "y")
@@ -217,11 +230,11 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
     ) -> Self:
         """Train on, for one pass over these rows. If this fails, the model stays as it was.
 
-        As with `fit`, a device's failed job keeps the steps already paid for, for `resume`.
+        As with `fit`, Ctrl-C or a device's failed job keeps the finished steps, for `resume`.
         The first call on an unfitted model needs `classes`, every label that will ever appear.
         `n_iter` is not used. Batches have one size, so the last may see some rows again.
         """
-        with self._undone_on_failure():
+        with holding_ctrl_c(), self._undone_on_failure():
             is_first = not hasattr(self, "network_")
             x, y = self._examples(X, y, reset=is_first)
             if is_first:
@@ -229,7 +242,7 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
                     raise ValueError("classes must be passed on the first call to partial_fit")
                 self._start(x, unique_labels(classes), "classes")
             else:
-                self._switch_to_a_copy(classes)
+                self._prepare_to_train_on(classes)
             labels, n_rows = self._labels(y), len(y)
             if sample_weight is not None:
                 n_rows = int(np.count_nonzero(example_weights(sample_weight, n_rows)))
@@ -240,9 +253,9 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
         return self
 
     def resume(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        """Finish a `fit` or `partial_fit` that a `JobError` cut short, given the same data.
+        """Finish a `fit` or `partial_fit` that Ctrl-C or a `JobError` cut short, on the same data.
 
-        It starts with the iteration that failed, and goes through the batches that remained.
+        It carries on from the last whole step, with the batches and the noise that were to come.
         Until then the model holds the finished steps: it predicts and pickles, and `set_params`
         can give it another device. The layers, `batch_size` and `n_iter` stay those of the call.
         If no step was finished, an earlier fit is still there. If that was cut short too, the data
@@ -250,18 +263,20 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
 
         Other values, labels, weights or order are refused. The container and rounding to float32
         do not matter. In a ``Pipeline``, pass what reached this model:
-        ``pipe[-1].resume(pipe[:-1].transform(X), y)``.
+        ``pipe[-1].resume(pipe[:-1].transform(X), y)``. A step that treats its training data
+        differently, as ``TargetEncoder`` does, needs ``pipe[:-1].fit_transform(X, y)`` there
+        instead, and must have been seeded.
         """
         if callable(self._unfinished):
             return self._unfinished(self, X, y, sample_weight=sample_weight)
         if self._unfinished is None and self._unstarted is None:
             raise ValueError("there is no unfinished training to resume: call fit or partial_fit")
-        with self._undone_on_failure():
+        with holding_ctrl_c(), self._undone_on_failure():
             x, named = check_X_y(X, y, **_FORM)
             run = self._switch_to_the_run_on(x, named, sample_weight)
             if run.data is None:  # then only the features' names can tell
                 self._examples(X, y, reset=False)
-            self._switch_to_a_copy(None)
+            self._prepare_to_train_on(None)
             labels = self._labels(named)
             self._train(x, labels, sample_weight, run)
         if run.is_fit:
@@ -270,18 +285,17 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
 
     def _switch_to_the_run_on(self, x: Array, y: Array, sample_weight: ArrayLike | None) -> _Run:
         """Of the calls that were cut short, take up the one that was given these data."""
-        differences = []
+        refusals = []
         for state in (self._fitted_state(), self._unstarted or {}):
             if (run := state.get("_unfinished")) is None:
                 continue
             if (difference := run.difference(x, y, sample_weight)) is None:
                 self._set_fitted_state(state)
                 return run
-            differences.append(difference)
+            refusals.append(f"{difference}. {run.pipeline_advice(x)}")
         raise ValueError(
-            f"resume needs the data of the call that was cut short, but {differences[0]}. In a "
-            "Pipeline, pass what reached this model: pipe[-1].resume(pipe[:-1].transform(X), y). "
-            "To train on other data, call fit or partial_fit"
+            f"resume needs the data of the call that was cut short, but {refusals[0]}. "
+            "On other data, partial_fit trains on from the kept steps, and fit starts again"
         )
 
     @contextmanager
@@ -303,6 +317,8 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
                     )
                 else:
                     self._unfinished = None
+            raise
+        except GeneratorExit:  # this was never left, and is being collected
             raise
         except BaseException:
             self._set_fitted_state(before)
@@ -355,8 +371,7 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
         self.classes_, self.loss_curve_ = classes, np.empty(0)
         return training_seed
 
-    def _switch_to_a_copy(self, classes: ArrayLike | None) -> None:
-        """Training changes the network in place, and may fail."""
+    def _prepare_to_train_on(self, classes: ArrayLike | None) -> None:
         if classes is not None and not np.array_equal(unique_labels(classes), self.classes_):
             raise ValueError(f"classes={classes!r} differs from the model's, {self.classes_}")
         if self.track_cost and self._tracker is None:
@@ -364,49 +379,61 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
                 "track_cost needs running sums from the first update, and this model has not kept "
                 "them. Set track_cost=False to train on, or start again with fit"
             )
-        tracker = self._tracker if self.track_cost else None
-        self.network_, self._tracker = copy.deepcopy((self.network_, tracker))
+        self._tracker = self._tracker if self.track_cost else None
 
     def _train(self, x: Array, labels: Array, sample_weight: ArrayLike | None, run: _Run) -> None:
         for name in ("inner_product", "backward_inner_product"):
             listed_estimators(getattr(self, name), name)
-        rate, earlier = self.learning_rate, self.n_iter_ - run.finished
-        leave_page(self.network_, run.page)
+        start, curve = (self.network_, self._tracker), self.loss_curve_
         try:
-            losses = train(
-                self.network_,
-                x,
-                self.network_.targets(labels),
-                self.inner_product,
-                batch_size=run.batch_size,
-                n_iter=run.n_iter,
-                learning_rate=(lambda t, i: rate(earlier + t, i)) if callable(rate) else rate,
-                loss=self.loss,
-                batches=self.batches,
-                backward_estimator=self.backward_inner_product,
-                observers=[self._tracker] if self._tracker else [],
-                max_history_bytes=self.max_history_bytes,
-                rng=np.random.default_rng(run.seed),
-                verbose=self.verbose,
-                sample_weight=sample_weight,
-                update=self.update,
-                first_iteration=run.finished + 1,
-            )
-        except Interruption as stop:
-            cut_short = run._replace(
-                finished=run.finished + len(stop.losses),
-                data=run.data or fingerprint(x, self.classes_[labels], sample_weight),
-                page=take_page(self.network_),
-            )
-            self._record(stop.losses, cut_short)
-            raise
-        self._record(losses, None)
+            # Training changes the network in place, and may fail.
+            self.network_, self._tracker = copy.deepcopy(start)
+            self._record(curve, self._remaining_steps(x, labels, sample_weight, run), None)
+        except (Interruption, KeyboardInterrupt) as error:
+            if isinstance(error, Interruption):
+                losses, page = error.losses, take_page(self.network_)
+            else:  # raised where no Ctrl-C is let through, so perhaps in the middle of an update
+                (self.network_, self._tracker), losses, page = start, np.empty(0), run.page
+            data = run.data or fingerprint(x, self.classes_[labels], sample_weight)
+            finished = run.finished + len(losses)
+            self._record(curve, losses, run._replace(finished=finished, data=data, page=page))
+            if (stop := as_interruption(error)) is error or stop is None:
+                raise
+            raise stop from None
 
-    def _record(self, losses: Array, unfinished: _Run | None) -> None:
-        self._unfinished = unfinished
-        if len(losses):
-            self.loss_curve_ = np.concatenate([self.loss_curve_, losses])
+    def _remaining_steps(
+        self, x: Array, labels: Array, sample_weight: ArrayLike | None, run: _Run
+    ) -> Array:
+        if run.finished and run.finished == run.n_iter:
+            return np.empty(0)
+        rate, earlier = self.learning_rate, self.n_iter_ - run.finished
+        tracking = [begin_writing, self._tracker] if self._tracker else []
+        leave_page(self.network_, run.page)
+        return train(
+            self.network_,
+            x,
+            self.network_.targets(labels),
+            self.inner_product,
+            batch_size=run.batch_size,
+            n_iter=run.n_iter,
+            learning_rate=(lambda t, i: rate(earlier + t, i)) if callable(rate) else rate,
+            loss=self.loss,
+            batches=self.batches,
+            backward_estimator=self.backward_inner_product,
+            observers=[*watchers(self.network_), *tracking],
+            max_history_bytes=self.max_history_bytes,
+            rng=np.random.default_rng(run.seed),
+            verbose=self.verbose,
+            sample_weight=sample_weight,
+            update=self.update,
+            first_iteration=run.finished + 1,
+        )
+
+    def _record(self, curve: Array, losses: Array, unfinished: _Run | None) -> None:
+        self._unfinished, self.loss_curve_ = unfinished, np.concatenate([curve, losses])
+        if len(self.loss_curve_):
             self.cost_ = self._tracker.result() if self._tracker else None
+        if len(losses):
             self._unstarted = None
 
     def predict(self, X: ArrayLike) -> Array:

@@ -20,11 +20,12 @@ from qffnn._checks import (
     real_array,
     whole_number,
 )
-from qffnn._runtime.interruption import Interruption
+from qffnn._runtime.ctrl_c import holding_ctrl_c
+from qffnn._runtime.interruption import as_interruption
 from qffnn._runtime.journal import Journal
 from qffnn._runtime.progress import progress
 from qffnn._runtime.threads import one_blas_thread
-from qffnn.estimators import Estimator
+from qffnn.estimators import Estimator, Exact
 from qffnn.losses import LOSSES, Loss
 from qffnn.network import (
     Backward,
@@ -138,10 +139,10 @@ def train(
     update : SampledUpdate, optional
         Writes a sample of each gradient's rows. By default all of them are written.
     first_iteration : int
-        Where to take up a run that was cut short. When a device's job fails, `network` keeps the
-        finished steps and the `JobError` has their `losses`. To carry on, repeat the call with
-        ``first_iteration=error.iteration``. With the same integer `rng`, the batches that remain
-        are those that the run would have had, and no job is paid for twice.
+        Where to take up a run that was cut short. After a device's failed job or Ctrl-C,
+        `network` keeps the finished steps and the error has their `losses`. To carry on, repeat
+        the call with ``first_iteration=error.iteration``. With the same integer `rng`, the batches
+        and the noise are those that the run would have had, and no job is paid for twice.
 
     Returns
     -------
@@ -162,28 +163,35 @@ def train(
     layers, batch_size = network.layers, whole_number(batch_size, "batch_size")
     iterations = _iterations(first_iteration, n_iter)
     streams = _streams(rng, iterations.start)
+    forward, backward = _estimators(estimator, backward_estimator, len(layers))
     run = _Run(
         layers,
-        *_estimators(estimator, backward_estimator, len(layers)),
+        forward,
+        backward,
         _cost(loss, layers, targets),
         _schedule(learning_rate, len(layers)),
         checked_update(update),
         observers,
         streams,
+        _journal(streams, forward + backward, update),
         losses=[],
     )
     drawn = _batches(x, targets, sample_weight, batches, batch_size, streams.batches, iterations)
     _reserve_history(layers, len(iterations) * batch_size, max_history_bytes)
 
-    with (
-        _threads(network, batch_size),
-        _watching_for_divergence(run, n_iter),
-        _resumable(network, run, iterations.start) as journal,
-    ):
-        for t in progress(iterations, len(iterations), "Training", verbose):
-            journal.begin(t)
-            _step(run, t, *next(drawn))
-    return np.array(run.losses)
+    with holding_ctrl_c() as ctrl_c, _resumable(network, run, iterations):
+        with (
+            _threads(network, batch_size),
+            _watching_for_divergence(run, n_iter),
+            run.journal.kept_for(network, iterations.start),
+        ):
+            for t in progress(iterations, len(iterations), "Training", verbose):
+                run.journal.begin(t)
+                _step(run, t, *next(drawn))
+                if ctrl_c.is_held and t < n_iter:
+                    ctrl_c.release()
+        ctrl_c.release()
+        return np.array(run.losses)
 
 
 def _step(run: "_Run", t: int, x: Array, y: Array, importance: Array | None) -> None:
@@ -201,6 +209,7 @@ def _step(run: "_Run", t: int, x: Array, y: Array, importance: Array | None) -> 
         step.kept = [run.update.thin_unchecked(delta, a, rng.update) for delta, a in terms]
     for observe in run.observers:
         observe(step)
+    run.journal.is_writing = True
 
     # W ← W − (η/M)·Σ δ aᵀ and b ← b − (η/M)·Σ δ. Implicit weights only add δ and a to their
     # history. The paper then estimates the new norms; here an estimator does, when it needs them.
@@ -251,6 +260,7 @@ class _Run:
     update: SampledUpdate | None
     observers: Sequence[Callable[[Step], object]]
     streams: _Streams
+    journal: Journal
     losses: list[float]
 
 
@@ -277,6 +287,12 @@ def _estimators(
     if backward is None:
         return each, each
     return each, one_for_each_layer(backward, n_layers, "backward_estimator")
+
+
+def _journal(streams: _Streams, estimators: list[Estimator], update: object) -> Journal:
+    thinning = None if update is None else streams.update.bit_generator
+    is_noisy = any(type(each) is not Exact for each in estimators)
+    return Journal(streams.name, streams.noise.bit_generator, thinning, is_noisy)
 
 
 def _cost(loss: str, layers: list[Layer], targets: Array) -> Loss:
@@ -326,19 +342,28 @@ def _watching_for_divergence(run: _Run, n_iter: int) -> Iterator[None]:
 
 
 @contextmanager
-def _resumable(network: Network, run: _Run, first_iteration: int) -> Iterator[Journal]:
-    """An estimator is asked only before a step's update, so the network holds whole steps."""
-    journal = Journal(run.streams.noise, run.streams.name)
+def _resumable(network: Network, run: _Run, iterations: range) -> Iterator[None]:
+    """An `Interruption` leaves here only if the network holds whole steps, and says how many."""
     try:
-        with journal.kept_for(network, first_iteration):
-            yield journal
-    except Interruption as stop:
-        stop.iteration, stop.losses = first_iteration + len(run.losses), np.array(run.losses)
-        stop.advice = (
-            "The network keeps the steps before it. To carry on, repeat the call to train with "
-            f"first_iteration={stop.iteration}"
-        )
+        yield
+    except GeneratorExit:
         raise
+    except BaseException as error:
+        t, stop = iterations.start + len(run.losses), as_interruption(error)
+        if run.journal.is_half_written(t):
+            if stop is not None:
+                error.add_note(f"The network may hold a part of the update of iteration {t}.")
+            raise
+        run.journal.leave_page(network, t)
+        if stop is None:
+            raise
+        stop.iteration, stop.losses = t, np.array(run.losses)
+        stop.advice = "The network keeps the steps before it"
+        if t in iterations:
+            stop.advice += f". To carry on, repeat the call to train with first_iteration={t}"
+        if stop is error:
+            raise
+        raise stop from None
 
 
 def _rows(x: Array, batch: Array) -> Array:

@@ -25,6 +25,11 @@ class Sketch(NamedTuple):
         allowed = ROUNDING * self.norms + ROUNDING_OF_THE_LARGEST * self.norms.max()
         return bool((abs(self.mixtures - other.mixtures) <= allowed).all())
 
+    def resembles(self, table: Array) -> bool:
+        """Whether the columns of `table` are of roughly these sizes."""
+        norms = _sketch(table).norms
+        return norms.shape == self.norms.shape and np.allclose(norms, self.norms, rtol=0.5)
+
 
 class Fingerprint(NamedTuple):
     """The values and the order of some examples, their labels and the ratios of their weights."""

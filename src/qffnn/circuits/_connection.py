@@ -33,6 +33,14 @@ class NoContact(Exception):
     """The service stayed out of reach. The cause is the last error."""
 
 
+class NoResult(ConnectionError):
+    """A job is done, and something else arrived in place of its result."""
+
+
+def is_done(job: Any) -> bool:
+    return _status(job) == "DONE"
+
+
 def is_dropped_connection(error: BaseException | None) -> bool:
     """Whether `error` means only that the service could not be asked."""
     seen = set()

@@ -10,10 +10,13 @@ from qiskit import ClassicalRegister, QuantumCircuit
 from qiskit.transpiler import TranspilerError
 
 from qffnn._checks import Array, LimitError
-from qffnn._runtime.interruption import Interruption
+from qffnn._runtime.ctrl_c import waiting_for_a_device
+from qffnn._runtime.interruption import Interruption, StoppedByHand
 from qffnn.circuits._connection import (
     PATIENCE_MINUTES,
     NoContact,
+    NoResult,
+    is_done,
     is_dropped_connection,
     job_by_id,
     patiently,
@@ -51,7 +54,7 @@ class JobRefused(JobError, LimitError):
     """The machine could not run these circuits, so none of them was sent."""
 
 
-class JobAbandoned(Interruption, KeyboardInterrupt):
+class JobAbandoned(StoppedByHand):
     """Ctrl-C, while an estimator was using its sampler."""
 
 
@@ -118,7 +121,8 @@ def schedule_rows(needed: list[Array], sizes: list[Size], with_coins: bool) -> S
 def keeping_paid_steps() -> Iterator[None]:
     """Mark a refusal or Ctrl-C as an `Interruption`, so that training keeps what it has."""
     try:
-        yield
+        with waiting_for_a_device():
+            yield
     except LimitError as error:
         raise JobRefused(str(error)) from error
     except KeyboardInterrupt as error:
@@ -207,7 +211,10 @@ def _submit_and_wait(
 
 
 def _submitted(sampler: Any, pubs: list[tuple], name: str) -> Any:
-    """It is tried only once, since a job whose receipt was lost would be run twice."""
+    """We try only once, since a job whose receipt was lost would be run twice.
+
+    IBM's client itself posts again after most 5xx statuses, which it holds to be safe.
+    """
     try:
         return sampler.run(pubs)
     except Exception as error:
@@ -241,10 +248,25 @@ def _readings(job: SentJob, pubs: list[tuple]) -> list[Array]:
     """For each pub of one job, the number read in each shot of each run."""
     if job.readings is None:
         with _naming(job):
-            results = zip(patiently(job.handle.result, job.job_id, job.handle), pubs, strict=True)
-            job.readings = [_numbers(found.data.reading, shots) for found, (*_, shots) in results]
+            bits = patiently(lambda: _bits(job.handle), job.job_id, job.handle)
+            pairs = zip(bits, pubs, strict=True)
+            job.readings = [_numbers(found, shots) for found, (*_, shots) in pairs]
         job.handle = job.sampler = None
     return job.readings
+
+
+def _bits(handle: Any) -> list[Any]:
+    """What each pub measured. A job that is done has been paid for, whatever comes back."""
+    try:
+        result = handle.result()
+    except Exception as error:
+        if is_dropped_connection(error) or not is_done(handle):
+            raise
+        raise NoResult(f"it is done, but its result could not be read: {_told(error)}") from error
+    # IBM's client makes None of an empty reply, and hands on any that it cannot decode.
+    if result is None or isinstance(result, str | bytes | dict) or not (pubs := list(result)):
+        raise NoResult(f"it is done, but its result came back as {result!r:.60}")
+    return [found.data.reading for found in pubs]
 
 
 @contextmanager

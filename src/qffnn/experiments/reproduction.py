@@ -93,7 +93,7 @@ def _run_rows(
     run = partial(sweep, seed=range(seeds), keep_models=True, n_jobs=n_jobs, verbose=verbose)
     return (
         run(first, data, epsilon=(0.0, *paper.EPSILONS)),
-        run(second, data, epsilon=paper.EPSILONS),
+        run(second, data, epsilon=paper.EPSILONS, count_queries=False),
     )
 
 

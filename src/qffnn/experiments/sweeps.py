@@ -11,16 +11,20 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
+from qffnn._fit.watching import watched_by
 from qffnn.classifier import QuantumMLPClassifier
+from qffnn.cost import BillCounter
 from qffnn.cost.factors import FACTORS
 from qffnn.datasets import Dataset
 from qffnn.estimators import Estimator
 from qffnn.experiments._parallel import Row
 from qffnn.experiments._run_cache import cached_table
-from qffnn.network import Estimators, listed_estimators
+from qffnn.network import Estimators, Network, listed_estimators
 from qffnn.update import SampledUpdate, checked_update
 
 Data = Dataset | tuple | Callable[[int], Dataset]
+
+SWEPT_AS = {"inner_product": "estimator", "random_state": "seed", "update": "variance"}
 
 
 def sweep(
@@ -36,6 +40,8 @@ def sweep(
     n_jobs: int = -1,
     verbose: bool | None = None,
     variance: Iterable[float | None] | None = None,
+    count_queries: bool = True,
+    **settings: Any,
 ) -> pd.DataFrame:
     """Train and test a copy of `model` for every combination of the settings given.
 
@@ -72,12 +78,18 @@ def sweep(
     variance : list of float or None
         The budget of a `SampledUpdate`. None or 0 writes the whole gradient, and is labelled 0.
         The table has this column only if it is swept, or if the model has an `update`.
+    count_queries : bool
+        If an estimator makes queries, count those of each run's training, as `cost.Bill` does.
+        That takes time, and changes no result.
+    **settings : lists
+        Any other parameter of the model, such as ``learning_rate=[0.01, 0.1]`` or
+        ``hidden_layer_sizes=[(32,), (32, 16)]``. Each gets a column.
 
     Returns
     -------
     DataFrame
-        A row for each run: its settings, "test_accuracy", the R factors if the model tracks
-        cost, and "error", which is empty on success.
+        A row for each run: its settings, "test_accuracy", "queries" if they were counted, the
+        R factors if the model tracks cost, and "error", which is empty on success.
 
     Examples
     --------
@@ -105,17 +117,53 @@ def sweep(
     ranks = [model.rank] if rank is None else _ranks(rank)
     fit_verbose = None if verbose is None else False  # only a long fit adds a bar of its own
     jobs = []
-    for (label, tuned), r, (variance_label, update), s in product(
-        _tuned(estimators, contract), ranks, _updates(model, variance), _seeds(seed)
+    for (label, tuned), r, (variance_label, update), others, s in product(
+        _tuned(estimators, contract),
+        ranks,
+        _updates(model, variance),
+        _combinations(model, settings),
+        _seeds(seed),
     ):
         labels = {"estimator": label} | {n: _shown(n, tuned) for n in ("epsilon", "gamma")}
-        labels |= {"rank": "full" if r is None else r, **variance_label, "seed": s}
-        settings = {"inner_product": tuned, "rank": r, "update": update}
-        settings |= {"random_state": s, "verbose": fit_verbose}
+        labels |= {"rank": "full" if r is None else r, **variance_label}
+        labels |= {name: _hashable(value) for name, value in others.items()} | {"seed": s}
+        chosen = {"inner_product": tuned, "rank": r, "update": update, **others}
+        chosen |= {"random_state": s, "verbose": fit_verbose}
         # The arrays go as separate arguments, which joblib shares between runs instead of copying.
         parts = (data,) if callable(data) else tuple(data)
-        jobs.append((labels, (clone(model).set_params(**settings), keep_models, *parts)))
-    return cached_table(_train_and_test, jobs, n_jobs, verbose)
+        jobs.append((labels, (clone(model).set_params(**chosen), keep_models, *parts)))
+    counts = count_queries and any(_makes_queries(each) for _, (each, *_) in jobs)
+    return cached_table(_train_count_and_test if counts else _train_and_test, jobs, n_jobs, verbose)
+
+
+def _combinations(model: QuantumMLPClassifier, settings: dict[str, Any]) -> list[dict[str, Any]]:
+    known = sorted(model.get_params(deep=False).keys() - {*SWEPT_AS, "verbose"})
+    for name in settings:
+        if name in SWEPT_AS:
+            raise TypeError(f"{name} is swept under the name {SWEPT_AS[name]}")
+        if name not in known:
+            raise TypeError(f"cannot sweep {name}. The model's settings are {', '.join(known)}")
+    sizes = settings.get("hidden_layer_sizes")
+    if isinstance(sizes, tuple) and all(isinstance(size, Integral) for size in sizes):
+        if len(sizes) > 1:
+            raise ValueError(
+                f"hidden_layer_sizes={sizes} could mean two things. Write [{sizes}] for one "
+                f"network, or {list(sizes)} for several, each with one hidden layer"
+            )
+        settings = settings | {"hidden_layer_sizes": [sizes]}
+    lists = [_listed(values, name) for name, values in settings.items()]
+    return [dict(zip(settings, values, strict=True)) for values in product(*lists)]
+
+
+def _hashable(value: Any) -> Any:
+    """So that the table can be grouped by it."""
+    return tuple(np.asarray(value).tolist()) if isinstance(value, list | np.ndarray) else value
+
+
+def _makes_queries(model: QuantumMLPClassifier) -> bool:
+    names = "inner_product", "backward_inner_product"
+    members = (each for name in names for each in listed_estimators(getattr(model, name), name))
+    return any(member.reads_trees for member in members)
 
 
 def _listed(values: Any, name: str) -> list[Any]:
@@ -252,3 +300,15 @@ def _train_and_test(model: QuantumMLPClassifier, keep_model: bool, *data: Any) -
     if model.cost_:
         row |= {name: getattr(model.cost_, name) for name in (*FACTORS, "r_w")}
     return row | ({"model": model} if keep_model else {})
+
+
+def _train_count_and_test(model: QuantumMLPClassifier, keep_model: bool, *data: Any) -> Row:
+    counters = []
+
+    def counter_for(network: Network) -> BillCounter:
+        counters.append(BillCounter(network, model.inner_product, model.backward_inner_product))
+        return counters[-1]
+
+    with watched_by(counter_for):
+        row = _train_and_test(model, keep_model, *data)
+    return {"test_accuracy": row["test_accuracy"], "queries": counters[-1].result().queries} | row

@@ -44,22 +44,25 @@ class Forest:
             directions += [None] * (start - len(directions)) + list(trees)
         self._latest = [None, None]
         self._batches.append((coefficient, slice(start, start + len(a))))
-        for direct in self._tables:
-            self._write_batch(direct, *self._batches[-1])
+        for direct, tables in self._tables.items():
+            self._write_batch(tables, direct, *self._batches[-1])
 
     def member(self, side: int, j: int, tag_qubits: int, direct: bool) -> StoredVector:
         """Row or column j, in the trees themselves and not in copies."""
         if direct not in self._tables:
-            self._tables[direct] = ([], [])
+            tables: tuple[list[L2Tree], ...] = ([], [])
             for batch in self._batches:
-                self._write_batch(direct, *batch)
+                self._write_batch(tables, direct, *batch)
+            self._tables[direct] = tables  # only now, in case Ctrl-C came
         return StoredVector(
             self._tables[direct][side][j], self._directions[side], tag_qubits, direct
         )
 
-    def _write_batch(self, direct: bool, coefficient: float, places: slice) -> None:
+    def _write_batch(
+        self, sides: tuple[list[L2Tree], ...], direct: bool, coefficient: float, places: slice
+    ) -> None:
         batch = [list(filter(None, directions[places])) for directions in self._directions]
-        for tables, own, other in zip(self._tables[direct], batch, batch[::-1], strict=True):
+        for tables, own, other in zip(sides, batch, batch[::-1], strict=True):
             norms = np.array([tree.norm for tree in own])
             x = coefficient * norms * np.array([tree.values for tree in other]).T
             for j, entries in enumerate(signed_roots(x) if direct else x):
