@@ -37,7 +37,7 @@ def draw(twins: Twins, pinned: Sequence[list[Score]] = ()) -> Figure:
         loss.plot(steps, losses, color=colour)
         line = bill.plot(steps, bills, color=colour)
         tight = {"handlelength": 1, "handletextpad": 0.4, "borderpad": 0, "borderaxespad": 0.1}
-        bill.add_artist(Legend(bill, line, [learner.unit], loc=corner, **tight))
+        bill.add_artist(Legend(bill, line, [learner.unit], loc=corner, frameon=False, **tight))
     for scores, colour in zip(pinned, NETWORKS, strict=False):
         steps, losses, _, bills = zip(*scores, strict=True)
         loss.plot(steps, losses, "--", color=colour, lw=1)
