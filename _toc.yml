@@ -29,6 +29,7 @@ parts:
     chapters:
       - file: book/deeper
       - file: book/on-a-device
+      - file: book/teaching
       - file: book/glossary
       - file: book/notation
       - file: book/differences

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from qffnn._commands.chapters import book_folder
-from qffnn._commands.terminal import quoted
+from qffnn._runtime.terminal import quoted
 from qffnn.cli import main
 from qffnn.experiments import Reproduction
 

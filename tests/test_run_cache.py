@@ -375,7 +375,7 @@ def test_a_patch_that_an_import_may_have_copied_is_never_forgotten(fits, monkeyp
     with monkeypatch.context() as patch:
         patch.setattr("qffnn.training.train", None)
         patch.setattr(patches, "_as_loaded", dict(patches._as_loaded))
-        spec = importlib.util.find_spec("qffnn._commands.terminal")
+        spec = importlib.util.find_spec("qffnn._commands.chapters")
         spec.loader.exec_module(importlib.util.module_from_spec(spec))
     assert "qffnn.training.train" in patches.patched()
 

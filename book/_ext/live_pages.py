@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import live_parts
+import live_written
 import numpy as np
 from docutils import nodes
 from live_exercises import CHECK_CALL, exercises_in
@@ -64,7 +65,7 @@ def _write_scripts(parts: Path, root: Path, site: Path) -> None:
     site.mkdir(parents=True)
     for name in ("python.js", "licences.txt"):
         shutil.copy(parts / name, site)
-    for name in ("live.css", "shelf.html"):
+    for name in ("live.css", "handing-in.css", "shelf.html"):
         shutil.copy(live_parts.SOURCES / name, site)
     ours = {"worker.js": (live_parts.SOURCES / "worker.js").read_bytes(), "qffnn.zip": _package()}
     (site / "package.js").write_text(live_parts.as_script(ours), encoding="ascii")
@@ -75,6 +76,7 @@ def _write_scripts(parts: Path, root: Path, site: Path) -> None:
             for path in sorted(root.glob("book/*.ipynb"))
             for number, exercise in exercises_in(path).items()
         },
+        **live_written.for_scripts(),
     }
     # Modules cannot be loaded from file://, so they are joined, beside the packages they import.
     with tempfile.TemporaryDirectory(dir=parts) as checkout:
@@ -113,7 +115,7 @@ def mark_exercises(app: Sphinx, doctree: nodes.document, name: str) -> None:
     """A starter stays in the page, for a reader without scripts. Its dead verdict does not."""
     if not app.config.live_version:
         return
-    has_exercises = False
+    has_exercises = live_written.add_places(doctree)
     for cell in list(doctree.findall(nodes.container)):
         is_starter = "cell" in cell["classes"] and "tag_solution" not in cell["classes"]
         if is_starter and (call := CHECK_CALL.search(cell.astext())):
@@ -136,6 +138,7 @@ def add_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], 
     names = [name for name, mark in SCRIPTS.items() if mark in context.get("body", "")]
     if app.config.live_version and names:
         app.add_css_file("live/live.css")
+        app.add_css_file("live/handing-in.css")
         app.add_js_file(f"live/{names[0]}.js", loading_method="defer")
         licences = relative_uri(page, "_static/live/licences.txt")
         context["body"] += (

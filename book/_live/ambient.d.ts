@@ -4,6 +4,9 @@
 declare module "*/generated.json" {
   const book: {
     scripts: string[];
+    /** Of every exercise, with a checker or without. */
+    numbers: string[];
+    version: string;
     exercises: Record<
       string,
       {

@@ -1,48 +1,78 @@
-// Turns what a reader typed into Python that stands alone: for the worker, and for a file.
+// Writes the file of answers. Its format is described in _page/saved_file.py, which reads it.
+//
+// An answer is written as a string. Python compiles a file whole, so as code, a slip in one answer
+// would stop them all.
 
-// A solution pasted from the page ends with a call of `check`, and then with the chapter's asserts.
-export function answerIn(code) {
-  const [answer] = code.split(/^check\(\s*["']\d+\.\d+["']/m);
-  return answer;
-}
+import { freeNames } from "./free-names.js";
 
-// Those of the chapter's definitions that `code` mentions, with the ones that they need in turn.
-export function givenFor(exercise, code) {
-  const wanted = new Set(code.match(/[\p{L}\p{N}_]+/gu));
-  const chosen = exercise.given.filter(({ name }) => wanted.has(name));
-  const names = new Set(chosen.flatMap(({ name, needs }) => [name, ...needs]));
-  return exercise.given
-    .filter(({ name }) => names.has(name))
-    .map(({ source }) => `${source}\n`)
-    .join("");
-}
+/**
+ * @typedef {{ name: string, source: string, needs: string[], solution_of?: string }} Given
+ * @typedef {object} Answer
+ * @property {string} number
+ * @property {string} text
+ * @property {{ name: string, given: Given[] }} [exercise] Absent for an answer in words.
+ * @property {boolean} [isSolved]
+ */
 
-const HEADER = `"""My answers to the exercises of qffnn. With the package installed: python answers.py"""
+const HEADER = `"""Answers to the exercises of qffnn. With the package installed: python answers.py
 
-from qffnn.exercises import check
+Each answer is kept as text and runs on its own, so that none can spoil another.
+"""
+
+from qffnn.answers import check_file
 `;
+// Python refuses some of these in a file, and an editor would change or hide the others.
+const UNPRINTABLE = /[^\P{Cc}\t\n]|[\p{Cs}\u2028\u2029]/gu;
 
-// Code that has not run to a verdict might be broken, and must not take the other answers with it.
-function section(number, exercise, { code, outcome }) {
-  const answer = answerIn(code).trimEnd();
-  const given = givenFor(exercise, answer);
-  const checked = `check("${number}", ${exercise.name})`;
-  if (outcome === "verdict") return `# Exercise ${number}\n${given}${answer}\n\n\n${checked}\n`;
-  const quoted = `"""\\\n${answer.replace(/\\|"(?=")/g, "\\$&").replaceAll("\0", "\\0")}\n"""`;
-  if (outcome === "stopped") {
-    return `# Exercise ${number}\ndraft = ${quoted}\nprint("Exercise ${number}: not run, since it had to be stopped.")\n`;
-  }
-  return `# Exercise ${number}, not yet checked
-${given}draft = ${quoted}
-try:
-    exec(draft)
-    ${checked}
-except (Exception, SystemExit) as error:
-    print(f"Exercise ${number}: {error!r}")
-`;
+/**
+ * @param {Answer[]} answers
+ * @param {{ name: string, version: string }} about
+ */
+export function answersFile(answers, { name, version }) {
+  const top = `file_format = 2\nbook_version = ${short(version)}\nname = ${short(name)}\n`;
+  return [`${HEADER}\n${top}`, ...answers.map(section), "check_file(__file__)\n"].join("\n\n");
 }
 
-// `answers` is a list of [number, exercise, record].
-export function answersFile(answers) {
-  return [HEADER, ...answers.map((answer) => section(...answer))].join("\n\n");
+/** @param {Answer} answer */
+function section({ number, text, exercise, isSolved }) {
+  if (!exercise) return `# Exercise ${number}, in words\nwords = ${long(text)}\n`;
+  const given = givenFor(exercise.given, text);
+  return [
+    `# Exercise ${number}${isSolved ? ", solved" : ""}\n`,
+    `function = ${short(exercise.name)}\n`,
+    given && `given = ${long(given)}\n`,
+    `code = ${long(text)}\n`,
+  ].join("");
+}
+
+/**
+ * Those of the chapter's definitions that `code` uses, and the ones that they need in turn.
+ * @param {Given[]} given
+ * @param {string} code
+ */
+function givenFor(given, code) {
+  const free = freeNames(code);
+  const used = given.filter(({ name }) => free.has(name));
+  const names = new Set(used.flatMap(({ name, needs }) => [name, ...needs]));
+  const chosen = given.filter(({ name }) => names.has(name));
+  const labels = chosen.map(({ solution_of: number }) =>
+    number ? `# Not mine: the book's solution of exercise ${number}\n` : "# From the chapter\n",
+  );
+  return chosen.map((it, i) => (labels[i] === labels[i - 1] ? "" : labels[i]) + it.source).join("\n");
+}
+
+/** @param {string} text */
+const short = (text) => JSON.stringify(text);
+
+/**
+ * A string of many lines that shows `text` just as it is, wherever one can.
+ * @param {string} text
+ */
+function long(text) {
+  const quotes = ["'''", '"""'].find((it) => !text.includes(it));
+  if (quotes && text.search(UNPRINTABLE) < 0) return `r${quotes}\n${text}\n${quotes}`;
+  const escaped = text
+    .replace(/\\|'(?=')/g, "\\$&")
+    .replace(UNPRINTABLE, (it) => `\\u${it.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return `'''\n${escaped}\n'''`;
 }

@@ -7,8 +7,10 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
+from qffnn._commands import grade, marks
 from qffnn._commands.chapters import write_chapters
-from qffnn._commands.terminal import quoted, spell_out_missing_letters, spelled
+from qffnn._runtime.terminal import quoted, spell_out_missing_letters, spelled
+from qffnn.answers._runner import SECONDS
 from qffnn.datasets import load_mnist
 from qffnn.experiments import Reproduction, reproduce_iris, reproduce_mnist
 
@@ -37,7 +39,23 @@ def _parser() -> argparse.ArgumentParser:
     about = "write the book's notebooks into a folder, never overwriting a file"
     chapters = commands.add_parser("chapters", help=about, description=about)
     chapters.add_argument("folder", type=Path, metavar="DIR", help="created if it is missing")
+    chapters.add_argument(
+        "--no-solutions", action="store_true", help="leave the solutions out, for a handout"
+    )
     chapters.set_defaults(run=_chapters)
+
+    about = "mark saved answers and chapter notebooks with the book's checkers"
+    warning = "It runs the students' code with your rights, and is no sandbox."
+    grading = commands.add_parser("grade", help=about, description=about, epilog=warning)
+    option = grading.add_argument
+    option("files", nargs="+", type=Path, metavar="FILES", help="files, or folders of them")
+    option("--csv", type=Path, metavar="FILE", help="write the table here, instead of printing it")
+    option("--feedback", type=Path, metavar="DIR", help="write each student's verdicts here")
+    option("--exercises", metavar="LIST", help="exercises or chapters, as in 1.1,4,B (default all)")
+    option("--seed", type=int, default=0, help="chooses the checkers' inputs (default 0)")
+    option("--timeout", type=float, default=SECONDS, help=f"seconds an answer (default {SECONDS})")
+    option("--jobs", type=int, default=-1, help="answers at a time (default: one for each core)")
+    grading.set_defaults(run=_grade)
 
     about = "train the paper's networks, and print our table beside the paper's"
     reproduce = commands.add_parser("reproduce", help=about, description=about)
@@ -63,13 +81,36 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _chapters(arguments: argparse.Namespace) -> None:
-    written, kept = write_chapters(arguments.folder)
+    written, kept = write_chapters(arguments.folder, solutions=not arguments.no_solutions)
     print(f"Wrote {len(written)} file(s) to {arguments.folder}")
     for name in kept:
         print(f"Kept your {name}, which differs from the book's")
+    if kept and arguments.no_solutions:
+        print("What was kept may hold solutions. For a handout, give an empty folder")
     if not all(map(find_spec, ["jupyterlab", "qiskit_aer", "qiskit_ibm_runtime"])):
         print("They need qffnn's extras: install it again, with [lab,ibm] after its name")
     print(f"Open them with: jupyter lab {quoted(str(arguments.folder))}")
+
+
+def _grade(arguments: argparse.Namespace) -> None:
+    exercises, files = grade.book_exercises(), grade.files_in(arguments.files)
+    if arguments.exercises is not None:
+        exercises = grade.chosen(exercises, arguments.exercises)
+    marks.prepare(arguments.csv, arguments.feedback, files.values())
+    marked = grade.mark(files, exercises, arguments.seed, arguments.timeout, arguments.jobs)
+    try:
+        if arguments.feedback:
+            marks.write_feedback(arguments.feedback, marked, exercises, arguments.seed)
+            print(f"Wrote the verdicts on {len(marked)} file(s) to {arguments.feedback}")
+        if arguments.csv:
+            marks.write_csv(arguments.csv, marked, exercises)
+    except OSError:
+        print(marks.table(marked, exercises))  # so that the run is not lost
+        raise
+    written = f"Wrote the marks of {len(marked)} file(s) to {arguments.csv}"
+    print(written if arguments.csv else marks.table(marked, exercises))
+    for note in marks.notes(marked):
+        print(note)
 
 
 def _iris(arguments: argparse.Namespace) -> None:

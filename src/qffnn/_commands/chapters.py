@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from qffnn._commands.handout import without_solutions
 from qffnn._runtime.files import write_whole
 
 PAGE_SUFFIXES = {".ipynb", ".md", ".bib"}
@@ -17,7 +18,7 @@ def book_folder() -> Path:
     raise FileNotFoundError(f"the notebooks are missing from {package}; reinstall qffnn")
 
 
-def write_chapters(destination: Path) -> tuple[list[str], list[str]]:
+def write_chapters(destination: Path, solutions: bool = True) -> tuple[list[str], list[str]]:
     """Copy the pages that are absent. Return their names, and those of edited pages left alone."""
     if destination.exists() and not destination.is_dir():
         raise NotADirectoryError(f"{destination} is a file, not a folder")
@@ -25,6 +26,8 @@ def write_chapters(destination: Path) -> tuple[list[str], list[str]]:
     written, kept = [], []
     for page in sorted(p for p in book_folder().iterdir() if p.suffix in PAGE_SUFFIXES):
         content, target = page.read_bytes(), destination / page.name
+        if page.suffix == ".ipynb" and not solutions:
+            content = without_solutions(content)
         if not os.path.lexists(target):
             write_whole(target, content)
             written.append(page.name)

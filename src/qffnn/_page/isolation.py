@@ -101,7 +101,8 @@ class Libraries:
 
     def _save_new_modules(self) -> None:
         for name, module in self._loaded.copy().items():
-            if type(module) is not ModuleType or name in self._modules or name.endswith("main__"):
+            is_plain = type(module) is ModuleType or name.startswith("qffnn.exercises.")  # watched
+            if not is_plain or name in self._modules or name.endswith("main__"):
                 continue
             self._modules[name] = module
             undoings = [partial(self._restore_names, name, module, vars(module).copy())]

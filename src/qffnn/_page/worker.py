@@ -19,6 +19,7 @@ from qffnn._page import reader_code
 JOBS = {
     "check": "qffnn._page.judging:judge",
     "frame": "qffnn._page.playground.frames:Frames",
+    "read": "qffnn._page.saved_file:for_the_page",
 }
 LONGEST_TEXT = 4000
 _LIBRARIES = {

@@ -24,6 +24,11 @@ def spelled(text: str) -> str:
     return text.encode(encoding, SPELL_OUT).decode(encoding)
 
 
+def printable(text: str) -> str:
+    """Somebody else's `text`, without the characters that a terminal obeys or cannot encode."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]", "", text)
+
+
 def quoted(path: str) -> str:
     """`path` as one argument for this system's shells."""
     if sys.platform != "win32":
