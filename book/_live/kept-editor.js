@@ -117,7 +117,7 @@ export function createKeptEditor({ name, original, changed, resetName = "Reset",
     resetButton,
     reset,
     focus: editor.focus,
-    read: () => (follow(), editor.read()),
+    read: () => (follow(), codeOf(record)),
     /** Null while the text is the original. */
     record: () => record,
     /** @param {(record: Kept) => Kept} change Adds to the record, and leaves its code alone. */

@@ -66,6 +66,9 @@ def test_what_a_release_stored_opens_whole(reader, path):
     expect_code(page.get_by_role("textbox", name="The program"), records["playground"]["code"])
     for name in records.keys() - {"shelf"}:
         assert stored(page, name) == records[name]
+    store_unheard(page, "playground", json.dumps({"code": "from_another_tab = 1"}))
+    page.evaluate("dispatchEvent(new Event('storage'))")
+    expect_code(page.get_by_role("textbox", name="The program"), "from_another_tab = 1")
 
     # As in Firefox, where the other pages' answers are on the shelf alone.
     page.evaluate(
