@@ -216,6 +216,10 @@ def test_a_file_of_release_5a96b22_opens_whole_and_without_the_books_code():
         "    return x @ y, (x @ x) * np.sum(y[x != 0] ** 2) - (x @ y) ** 2",
     }
     assert "np.median" in answers["5.2"].given
+    padded = saved_file.read(RELEASED.read_bytes().replace(b"\n", b" \n")).answers
+    assert [it.code.split() for it in padded.values()] == [
+        it.code.split() for it in answers.values()
+    ]
 
 
 def test_a_file_of_release_5a96b22_still_runs():

@@ -32,7 +32,7 @@ SOLUTIONS = {
 }
 
 HEADING = re.compile(rf"^# Exercise ({NUMBER})(?:, not yet checked)?[ \t]*$", re.MULTILINE)
-DRAFT = re.compile(r'^draft = """\\\n(.*?)\n"""[ \t]*\n(?=try:|print\()', re.MULTILINE | re.DOTALL)
+DRAFT = re.compile(r'^draft = """\\ *\n(.*?)\n""" *\n(?=try:|print\()', re.MULTILINE | re.DOTALL)
 
 
 def read(text: str) -> Work:
@@ -69,7 +69,7 @@ def _split(number: str, section: str) -> tuple[str, str]:
     start = end = crc = 0
     for line in section.split("\n"):
         end += len(line) + 1
-        crc = zlib.crc32(f"{line}\n".encode(errors="replace"), crc)
+        crc = zlib.crc32(f"{line.rstrip()}\n".encode(errors="replace"), crc)
         if f"{crc:08x}" in unseen:
             unseen.remove(f"{crc:08x}")
             start, crc = end, 0
