@@ -33,6 +33,18 @@ def by_recursion(nodes, u, i=1):
     return by_recursion(nodes, u - nodes[2 * i], 2 * i + 1)
 
 
+def scanning_backwards(nodes, u):
+    i, start = len(nodes) // 2, nodes[1]
+    while start > u:
+        i -= 1
+        start -= leaves(nodes)[i]
+    return i
+
+
+def on_a_list(nodes, u):
+    return by_recursion(np.asarray(nodes, float).tolist(), u)
+
+
 WRONG = {
     "4.1": [
         lambda x: x / norm(x),
@@ -48,7 +60,8 @@ WRONG = {
         lambda nodes, u: by_recursion(nodes, u * nodes[1]),
         lambda nodes, u: by_recursion(nodes, int(u)),
         lambda nodes, u: np.sum(np.unique(np.cumsum(leaves(nodes))) < u),  # skips the zeros
+        scanning_backwards,
     ],
 }
-RIGHT = {"4.1": [by_angle], "4.3": [by_recursion]}
+RIGHT = {"4.1": [by_angle], "4.3": [by_recursion, on_a_list]}
 PACKAGE = {"4.1": lambda x: placed(x, *np.sqrt(L2Tree(x).level(1)))}

@@ -6,5 +6,6 @@ random cases. `MISTAKES` gives hints, each with a function that makes the mistak
 
 from qffnn.exercises._case import Case
 from qffnn.exercises._check import check
+from qffnn.exercises._train_iris import train_iris
 
-__all__ = ["Case", "check"]
+__all__ = ["Case", "check", "train_iris"]

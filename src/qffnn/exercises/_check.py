@@ -14,6 +14,7 @@ from qffnn._checks import Seed
 from qffnn.exercises._case import Case, close
 from qffnn.exercises._errors import described
 from qffnn.exercises._hints import Answer, likely_mistake, missing_return, wrong_kind
+from qffnn.exercises._watching import Slip, Unwritten, answer_to, as_plain_calls
 
 NUMBER = r"(?:\d+|B)\.\d+"  # B is "Build it yourself"
 
@@ -65,7 +66,11 @@ def _verdict(function: Answer, cases: list[Case], mistakes: Mapping[str, Answer]
     remark = ""
     for case in cases:
         try:
-            answer = function(*case.arguments())
+            answer = answer_to(case, function)
+        except Slip as slip:
+            if isinstance(slip, Unwritten) and case is cases[0]:
+                return "not attempted."
+            return _report(case, "but", slip.seen, slip.hint)
         except Exception as error:
             return _report(case, "raised", described(error))
         if answer is None or answer is ...:
@@ -74,7 +79,8 @@ def _verdict(function: Answer, cases: list[Case], mistakes: Mapping[str, Answer]
                 return "not attempted."
             return _report(case, "came back", _shown(answer), hint)
         if not case.allows(answer):
-            hint = likely_mistake(function, cases, mistakes) or wrong_kind(answer, case.expected)
+            hint = likely_mistake(*as_plain_calls(case, function, cases, mistakes))
+            hint = hint or wrong_kind(answer, case.expected)
             return _report(case, "came back", _shown(answer), hint)
         if case.remark and not close(answer, case.expected, case.atol):
             remark = "\n" + textwrap.indent(textwrap.fill(case.remark), "  ")

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.linalg import norm
 
 from qffnn._checks import Array
-from qffnn.exercises._case import Case
+from qffnn.exercises._case import Case, close
 from qffnn.exercises._hints import Mistakes
 from qffnn.exercises._inputs import entries, number, whole
+from qffnn.exercises._watching import DECOY, off_the_path
 
 
 def _after_first_rotation(rng: np.random.Generator) -> Iterator[Case]:
@@ -28,17 +29,28 @@ def _leaf_at(rng: np.random.Generator) -> Iterator[Case]:
     for length, zeros in [(4, []), (2, []), (8, [0, 4, 5, 7]), (16, [whole(rng, 0, 15)])]:
         squares = rng.choice([1.0, 4, 9, 16, 25], length)
         squares[zeros] = 0
-        nodes = np.concatenate([np.zeros(length), squares])
-        for i in range(length - 1, 0, -1):
-            nodes[i] = nodes[2 * i] + nodes[2 * i + 1]
+        nodes = _nodes(squares)
         # Near either end of a square, but never on the border between two.
         for turn, leaf in enumerate(rng.permutation(np.flatnonzero(squares))[:6].tolist()):
             inside = number(rng, 0.05, 0.4)
             u = squares[:leaf].sum() + (squares[leaf] - inside if turn % 2 else inside)
             yield Case({"nodes": nodes, "u": round(float(u), 2)}, leaf)
+    # A scan in either direction meets a decoy before it meets this leaf.
+    squares, leaf = rng.choice([1.0, 4, 9, 16, 25], 8), whole(rng, 2, 5)
+    nodes, u = _nodes(squares), float(squares[:leaf].sum() + squares[leaf] / 2)
+    nodes[off_the_path(8, leaf)] = DECOY
+    expected = f"entry {leaf}, by a walk, which reads none of the nodes that were set to {DECOY:g}"
+    yield Case({"nodes": nodes, "u": u}, expected, accept=lambda answer: close(answer, leaf))
 
 
-def _leaf(nodes: Array, u: float) -> int:
+def _nodes(squares: Array) -> Array:
+    nodes = np.concatenate([np.zeros(len(squares)), squares])
+    for i in range(len(squares) - 1, 0, -1):
+        nodes[i] = nodes[2 * i] + nodes[2 * i + 1]
+    return nodes
+
+
+def _by_scanning(nodes: Array, u: float) -> int:
     return int(np.searchsorted(np.cumsum(nodes[len(nodes) // 2 :]), u))
 
 
@@ -60,8 +72,10 @@ MISTAKES: Mistakes = {
     },
     "4.3": {
         "On going right, take the left child's sum away from u.": _without_subtracting,
+        "The values are right, but a scan takes a step for every entry. Start at the root, and "
+        "choose one child on each level.": _by_scanning,
         "That is the leaf's place in nodes. Count from the first leaf.": lambda nodes, u: (
-            _leaf(nodes, u) + len(nodes) // 2
+            _by_scanning(nodes, u) + len(nodes) // 2
         ),
     },
 }

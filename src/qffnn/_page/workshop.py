@@ -1,0 +1,50 @@
+"""The workshop's Train, from the text in the page's six boxes."""
+
+from collections.abc import Callable
+from typing import Any
+
+from qffnn._page.isolation import isolated
+from qffnn._page.judging import namespace_of
+from qffnn.exercises._workshop.program import STEPS
+from qffnn.exercises._workshop.run import Run, server_of
+
+BROKEN = "the book's, as yours does not run"
+STOPPED = "the book's, as yours had to be stopped"
+
+
+def train(
+    answers: list[dict[str, Any]],
+    epsilon: float,
+    gamma: float,
+    seed: int,
+    failing: bool,
+    report: Callable[[dict[str, Any]], None],
+) -> dict[str, Any]:
+    """An answer has a `number`, `name`, `given` and `code`, and says if it was `stopped`."""
+    parts, servers = {}, {}
+    with isolated() as libraries:
+        for answer in answers:
+            number, name = answer["number"], answer["name"]
+            if answer["stopped"] and not failing:  # it would probably hang again
+                servers[number] = STOPPED
+                continue
+            report({"checking": number})
+            try:
+                parts[number] = namespace_of(name, answer["given"], answer["code"])[name]
+                libraries.restore("qffnn")
+                servers[number] = server_of(number, parts[number], failing)
+            except (Exception, SystemExit):
+                servers[number] = BROKEN
+        run = Run(parts, servers, epsilon, gamma, seed)
+        run.finish(lambda: report(_picture_of(run)))
+    return _picture_of(run)
+
+
+def _picture_of(run: Run) -> dict[str, Any]:
+    return {
+        "summary": run.summary(),
+        "table": run.table(),
+        "losses": run.losses,
+        "steps": STEPS,
+        "failed": run.failure is not None,
+    }

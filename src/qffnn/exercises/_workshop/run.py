@@ -1,0 +1,102 @@
+"""One press of Train: choosing whose code serves each part, running it, and saying what happened."""
+
+import contextlib
+import io
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from qffnn._checks import Seed, one_of
+from qffnn.exercises._check import verdict_on
+from qffnn.exercises._errors import described
+from qffnn.exercises._workshop.program import STEPS, PartFailed, Program, Score
+from qffnn.exercises._workshop.solutions import PARTS
+
+YOURS, FAILING = "yours", "yours, which fails its check"
+MISSING, REFUSED = "the book's", "the book's, as yours fails its check"
+
+
+def server_of(number: str, part: Any, failing: bool) -> str:
+    """Whose code serves a part. With `failing`, any attempt of the reader's does."""
+    one_of(number, "a part's number", PARTS)
+    with contextlib.redirect_stdout(io.StringIO()):
+        verdict = verdict_on(number, part, rng=0).removeprefix(f"Exercise {number}: ")
+    if verdict.startswith("correct"):
+        return YOURS
+    if verdict.startswith("not attempted"):
+        return MISSING
+    return FAILING if failing else REFUSED
+
+
+class Run:
+    """A run so far. `servers` has a phrase for each part of the reader's, as from `server_of`."""
+
+    def __init__(
+        self,
+        parts: Mapping[str, Any],
+        servers: Mapping[str, str],
+        epsilon: float,
+        gamma: float,
+        rng: Seed,
+    ) -> None:
+        self.servers = dict.fromkeys(PARTS, MISSING) | dict(servers)
+        self.yours = [it for it, server in self.servers.items() if server in (YOURS, FAILING)]
+        self._program = Program(PARTS | {it: parts[it] for it in self.yours}, epsilon, gamma, rng)
+        self.losses, self.queries = [self._program.loss()], 0
+        self.by_ripe: Score | None = None
+        self.by_sampling: Score | None = None
+        self.failure: PartFailed | None = None
+
+    def finish(self, changed: Callable[[], None] = lambda: None) -> None:
+        """Train, and test twice. A part that fails ends the run, and what came before is kept."""
+        program = self._program
+        try:
+            for x, y in program.batches():
+                changed()
+                program.step(x, y)
+                self.losses.append(program.loss())
+                self.queries = program.machine.queries
+            changed()
+            self.by_ripe = program.test_by_ripe()
+            changed()
+            self.by_sampling = program.test_by_sampling()
+        except PartFailed as failure:
+            self.failure = failure
+
+    @property
+    def accuracy(self) -> float | None:
+        return self.by_ripe and self.by_ripe.correct / self.by_ripe.flowers
+
+    def summary(self) -> list[str]:
+        steps, program = len(self.losses) - 1, self._program
+        lines = [
+            f"{len(self.yours)} of 6 parts yours, at ε = {program.epsilon:g} and γ = {program.gamma:g}.",
+            f"Training: {steps} of {STEPS} steps, for {self.queries:,} queries. "
+            f"The loss went from {self.losses[0]:.2f} to {self.losses[-1]:.2f}.",
+        ]
+        tests = [("RIPE", self.by_ripe, "queries"), ("ℓ2 sampling", self.by_sampling, "samples")]
+        for name, score, unit in tests:
+            if score:
+                lines.append(
+                    f"Test by {name}: accuracy {score.correct / score.flowers:.0%} "
+                    f"({score.correct} of {score.flowers} flowers), for {score.work:,} {unit}."
+                )
+        if self.failure:
+            number, cause = self.failure.number, self.failure.__cause__ or self.failure
+            whose = "your" if number in self.yours else "the book's"
+            lines.append(f"The run stopped in {whose} {number}. {described(cause)}")
+        return lines
+
+    def table(self) -> list[tuple[str, str, str]]:
+        """For each part: its name, how often it has been called, and whose code that was."""
+        return [
+            (f"{number} {PARTS[number].__name__}", f"{self._program.calls[number]:,}", server)
+            for number, server in self.servers.items()
+        ]
+
+    def __str__(self) -> str:
+        rows = [("part", "calls", "whose code"), *self.table()]
+        table = [f"{part:18}{calls:>9}  {server}" for part, calls, server in rows]
+        return "\n".join([*self.summary(), "", *table])
+
+    def __repr__(self) -> str:
+        return f"<a run of {len(self.losses) - 1} steps, with {len(self.yours)} of 6 parts yours>"
