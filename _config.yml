@@ -29,6 +29,7 @@ sphinx:
     link_targets: book/_ext
     explorer_script: book/_ext
     live_pages: book/_ext
+    live_workshop: book/_ext
     offline: book/_ext
     portable_markdown: book/_ext
     word_counts: book/_ext

@@ -16,6 +16,7 @@ parts:
       - file: book/07-training
       - file: book/08-evaluation
       - file: book/09-quantum-inspired
+      - file: book/workshop
   - caption: The evidence
     chapters:
       - file: book/10-reproducing

@@ -45,6 +45,8 @@ def exercises_in(path: Path) -> dict[str, dict[str, Any]]:
             given = [each | solution_of[each["name"]] for each in _given(steady)]
             found[number] = {"name": name, "starter": starter.strip(), "given": given}
             continue
+        if call and call[1].startswith("B."):  # no part of the workshop leans on the book's
+            continue
         for statement in ast.parse(cell.source).body:
             for name in _assigned(statement):
                 n_bindings[name] += 1

@@ -29,6 +29,7 @@ from qffnn.datasets._bundled import IRIS_IN_THE_PAGE, iris_table
 # A page gets the first script whose mark it bears, and the exercises' script includes the tally.
 # Each mark opens a tag, so prose that mentions one does not match.
 SCRIPTS = {
+    "workshop": "<div data-workshop",
     "exercises": "<div data-exercise=",
     "playground": '<div class="qffnn-finished"',
     "tally": '<div class="qffnn-tally"',
@@ -65,7 +66,7 @@ def _write_scripts(parts: Path, root: Path, site: Path) -> None:
     site.mkdir(parents=True)
     for name in ("python.js", "licences.txt"):
         shutil.copy(parts / name, site)
-    for name in ("live.css", "handing-in.css", "shelf.html"):
+    for name in ("live.css", "handing-in.css", "workshop.css", "shelf.html"):
         shutil.copy(live_parts.SOURCES / name, site)
     ours = {"worker.js": (live_parts.SOURCES / "worker.js").read_bytes(), "qffnn.zip": _package()}
     (site / "package.js").write_text(live_parts.as_script(ours), encoding="ascii")

@@ -1,4 +1,4 @@
-"""One press of Train: choosing whose code serves each part, running it, and saying what happened."""
+"""One press of Train: whose code serves each part, the run, and what to say of it."""
 
 import contextlib
 import io
@@ -68,8 +68,9 @@ class Run:
 
     def summary(self) -> list[str]:
         steps, program = len(self.losses) - 1, self._program
+        contract = f"ε = {program.epsilon:g} and γ = {program.gamma:g}"
         lines = [
-            f"{len(self.yours)} of 6 parts yours, at ε = {program.epsilon:g} and γ = {program.gamma:g}.",
+            f"{len(self.yours)} of 6 parts yours, at {contract}.",
             f"Training: {steps} of {STEPS} steps, for {self.queries:,} queries. "
             f"The loss went from {self.losses[0]:.2f} to {self.losses[-1]:.2f}.",
         ]

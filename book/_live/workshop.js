@@ -1,0 +1,147 @@
+// The workshop's Train: sends the six boxes' code to Python, and shows the run as it goes.
+
+import { slider } from "../../src/qffnn/figures/slider.js";
+import { curves } from "./curves.js";
+import { button, element, progressBar, setAvailable, whenReady } from "./elements.js";
+import { givenTo } from "./exercises.js";
+import book from "./generated.json";
+import * as python from "./python.js";
+import { onChange, recall } from "./storage.js";
+
+/**
+ * A run so far, from `_page/workshop.py`.
+ * @typedef {{ summary: string[], table: string[][], losses: number[], steps: number }} Picture
+ */
+
+const PARTS = Object.keys(book.exercises).filter((number) => number.startsWith("B."));
+const CHANGED = "Your code or the settings have changed since this run.";
+const SEEDS = Array.from({ length: 20 }, (_, seed) => seed);
+const SLIDERS = {
+  epsilon: { label: "ε", meaning: "precision", values: [0.1, 0.2, 0.3, 0.5, 1, 2, 3], value: 0.3 },
+  gamma: { label: "γ", meaning: "failure rate", values: [0.01, 0.05, 0.1, 0.2, 0.3], value: 0.05 },
+  seed: { label: "seed", values: SEEDS, value: 0 },
+};
+
+/** The parts that the reader has touched. */
+const answers = () =>
+  PARTS.flatMap((number) => {
+    const { code, outcome } = recall(number) ?? {};
+    const { name } = book.exercises[number];
+    const stopped = outcome === "stopped";
+    return code === undefined ? [] : { number, name, given: givenTo(number), code, stopped };
+  });
+
+function createResults() {
+  const loss = curves("The loss against the step");
+  /** @type {(tag: "th" | "td", cells: string[]) => HTMLElement} */
+  const row = (tag, cells) => element("tr", {}, ...cells.map((text) => element(tag, {}, text)));
+  const rows = element("tbody");
+  const box = element(
+    "div",
+    { class: "qffnn-results", hidden: "" },
+    element("div", { class: "qffnn-loss" }, "loss, over all training flowers", loss.canvas),
+    element("table", {}, element("thead", {}, row("th", ["Part", "Calls", "Whose code"])), rows),
+  );
+  /** @param {Picture} picture */
+  function draw({ table, losses, steps }) {
+    box.hidden = false;
+    rows.replaceChildren(...table.map((cells) => row("td", cells)));
+    const points = losses.map((value, step) => [step, value]);
+    loss.draw([{ points, colour: "#0072b2" }], { lastStep: steps });
+  }
+  return { box, draw };
+}
+
+/** @param {Element} box */
+function mount(box) {
+  let isRunning = false;
+  /** @type {string | null} The request that the results belong to. */
+  let shown = null;
+
+  const sliders = Object.entries(SLIDERS).map(([name, options]) => ({
+    name,
+    ...slider({ ...options, changed: show }),
+  }));
+  const failing = element("input", { type: "checkbox", autocomplete: "off" });
+  const status = element("div", { role: "status" });
+  const stale = element("span", { class: "qffnn-tick", "data-stale": "" });
+  const output = element("pre", { class: "qffnn-printed" });
+  const [progress, results] = [progressBar(), createResults()];
+  const training = button("Train", train, { class: "qffnn-main" });
+  const stopping = button("Stop", python.stop);
+
+  const request = () => ({
+    job: "train",
+    answers: answers(),
+    failing: failing.checked,
+    ...Object.fromEntries(sliders.map(({ name, read }) => [name, read()])),
+  });
+
+  function show() {
+    stale.textContent = shown && shown !== JSON.stringify(request()) ? CHANGED : "";
+    status.setAttribute("aria-busy", String(isRunning)); // or every step would be read out
+    setAvailable(training, !isRunning);
+    setAvailable(stopping, isRunning);
+  }
+
+  /** @param {string[]} lines */
+  function say(lines, kind = "") {
+    status.replaceChildren(...lines.map((line) => element("p", {}, `${line} `)));
+    status.dataset.kind = kind;
+  }
+
+  async function run() {
+    /** @type {string[]} */
+    let soFar = [];
+    let checking = "";
+    /** @type {python.Listeners} */
+    const listeners = {
+      waiting(why, share) {
+        say([why ?? "Joining the parts…"]);
+        progress.show(share);
+      },
+      printed: (text) => output.append(text),
+      reported(picture) {
+        checking = picture.checking ?? "";
+        if (checking) return say([`Checking your ${checking}…`]);
+        soFar = picture.summary;
+        say([...soFar, "Running…"]);
+        results.draw(picture);
+      },
+    };
+    try {
+      const reply = await python.ask(request(), listeners);
+      if (reply.error) return say([...soFar, reply.error], "wrong");
+      say(reply.summary, reply.failed ? "wrong" : "done");
+      results.draw(reply);
+    } catch (error) {
+      const { message } = /** @type {Error} */ (error);
+      const stopped = checking ? `Stopped while checking your ${checking}.` : "Stopped.";
+      say([...soFar, error instanceof python.Stopped ? stopped : message], "wrong");
+    }
+  }
+
+  async function train() {
+    isRunning = results.box.hidden = true;
+    shown = JSON.stringify(request());
+    output.textContent = "";
+    show();
+    await run();
+    isRunning = false;
+    progress.show(null);
+    show();
+  }
+
+  failing.addEventListener("change", show);
+  onChange(show);
+  box.replaceChildren(
+    element("div", { class: "qffnn-settings" }, ...sliders.map((each) => each.box)),
+    element("label", { class: "qffnn-failing" }, failing, "Use my parts even if they fail"),
+    element("div", { class: "qffnn-buttons" }, training, stopping, stale),
+    ...[progress.bar, status, results.box, output],
+  );
+  box.classList.add("qffnn-live");
+  show();
+}
+
+whenReady(() => document.querySelectorAll("[data-workshop]").forEach(mount));
