@@ -41,7 +41,7 @@ class _Angles:
     def _hint(self, G: int, S: float) -> str:
         if G < 2 or math.log2(G) % 1:
             return "A register has a power of two of values. Round G up with padded."
-        if padded(_grid(self._epsilon * max(1, abs(self._x @ self._y)) / (2 * S))) == G:
+        if padded(_grid(self._epsilon * max(1, abs(float(self._x @ self._y))) / (2 * S))) == G:
             return "That grid peeks at the answer. A machine knows only ε and S."
         return "Put ε_p = ε/(2S) into the whole formula for G, with its square root."
 
@@ -111,7 +111,7 @@ def _answering(rule: Callable[[Array, float, float], Any]) -> Callable:
 
     def part(x: Array, y: Array, epsilon: float, Q: int, draws: _Angles) -> Any:
         solutions.ripe(x, y, epsilon, Q, draws)
-        return rule(draws.angles, float(norm(x) * norm(y)), x @ y) if draws.given else 0.0
+        return rule(draws.angles, float(norm(x) * norm(y)), float(x @ y)) if draws.given else 0.0
 
     return part
 

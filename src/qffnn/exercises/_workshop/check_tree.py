@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -32,8 +31,8 @@ def cases(rng: np.random.Generator) -> Iterator[Watched]:
     yield Watched({"x": np.zeros(whole(rng, 2, 4))}, "a ValueError", accept=bool, watch=_refuses)
     x = np.zeros(16)
     x[[whole(rng, 4, 7), whole(rng, 8, 11)]] = entries(rng, 2)
-    watch = partial(_walks_among_decoys, seed=whole(rng, 0, 10**9))
-    yield Watched({"x": x}, "walks that read only their own path", accept=bool, watch=watch)
+    hidden = partial(_walks_among_decoys, seed=whole(rng, 0, 10**9))
+    yield Watched({"x": x}, "walks that read only their own path", accept=bool, watch=hidden)
 
 
 def _updates(x: Array, changes: list[tuple[int, float]], watch: Callable | None = None) -> Watched:
@@ -98,7 +97,7 @@ def _walks(tree: Any, x: Array, count: int, seed: int) -> list[int]:
     rng = np.random.default_rng(seed)
     drawn = [handed_back(tree.sample(rng), "sample") for _ in range(count)]
     for i in drawn:
-        if not isinstance(i, int | Integral):
+        if not isinstance(i, int | np.integer):
             raise Slip(f"sample returned {i!r}", "Return one index i, as a whole number.")
         if not 0 <= i < len(x):
             raise Slip(

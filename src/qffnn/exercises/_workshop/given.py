@@ -37,4 +37,4 @@ class Record:
 
 
 def matrix_of(record: Record) -> Array:
-    return np.tensordot(record.delta, record.a, [(0, 1), (0, 1)])
+    return np.tensordot(record.delta, record.a, ((0, 1), (0, 1)))
