@@ -40,6 +40,7 @@ class Cell:
     """A code cell that is no part of an exercise. `index` counts the Markdown cells too."""
 
     index: int
+    id: str
     source: str
     is_visible: bool
     lacks: dict[str, str] = field(default_factory=dict)  # each thing, and the name that needs it
@@ -103,11 +104,14 @@ def chief(lacks: Iterable[str]) -> str:
 
 
 def _cells(path: Path) -> Iterator[Cell]:
-    for index, cell in enumerate(nbformat.read(path, as_version=4).cells):
+    cells = nbformat.read(path, as_version=4).cells
+    if any("workshop-train" in cell.metadata.get("tags", []) for cell in cells):
+        return  # that page's code is run by its exercises and its own panel
+    for index, cell in enumerate(cells):
         tags = set(cell.metadata.get("tags", []))
         is_exercise = "solution" in tags or CHECK_CALL.search(cell.source)
         if cell.cell_type == "code" and cell.source.strip() and not is_exercise:
-            yield Cell(index, cell.source, is_visible=not tags & FOLDS)
+            yield Cell(index, cell.get("id", str(index)), cell.source, is_visible=not tags & FOLDS)
 
 
 def _lacks_of_imports(source: str) -> Iterator[str]:

@@ -12,6 +12,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
+import live_cells
 import live_parts
 import live_written
 import numpy as np
@@ -26,10 +27,11 @@ from sphinx.util.osutil import relative_uri
 from qffnn._runtime.code_version import PACKAGE, digest
 from qffnn.datasets._bundled import IRIS_IN_THE_PAGE, iris_table
 
-# A page gets the first script whose mark it bears, and the exercises' script includes the tally.
+# A page gets the first script whose mark it bears, and that script includes those that it needs.
 # Each mark opens a tag, so prose that mentions one does not match.
 SCRIPTS = {
     "workshop": "<div data-workshop",
+    "cells": live_cells.MARK,
     "exercises": "<div data-exercise=",
     "playground": '<div class="qffnn-finished"',
     "tally": '<div class="qffnn-tally"',
@@ -66,7 +68,7 @@ def _write_scripts(parts: Path, root: Path, site: Path) -> None:
     site.mkdir(parents=True)
     for name in ("python.js", "licences.txt"):
         shutil.copy(parts / name, site)
-    for name in ("live.css", "handing-in.css", "workshop.css", "shelf.html"):
+    for name in ("live.css", "cells.css", "handing-in.css", "workshop.css", "shelf.html"):
         shutil.copy(live_parts.SOURCES / name, site)
     ours = {"worker.js": (live_parts.SOURCES / "worker.js").read_bytes(), "qffnn.zip": _package()}
     (site / "package.js").write_text(live_parts.as_script(ours), encoding="ascii")
@@ -140,6 +142,8 @@ def add_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], 
     if app.config.live_version and names:
         app.add_css_file("live/live.css")
         app.add_css_file("live/handing-in.css")
+        if names[0] == "cells":
+            app.add_css_file("live/cells.css")
         app.add_js_file(f"live/{names[0]}.js", loading_method="defer")
         licences = relative_uri(page, "_static/live/licences.txt")
         context["body"] += (
@@ -152,5 +156,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("live_version", "", "html")
     app.connect("config-inited", prepare)
     app.connect("doctree-resolved", mark_exercises)
+    app.connect("doctree-resolved", live_cells.mark_cells)
     app.connect("html-page-context", add_scripts)
     return {"parallel_read_safe": True}

@@ -66,10 +66,10 @@ export function createEditor({ label, code, changed, refused, submit, isProse = 
   return {
     parts: [view.dom, element("p", { class: "qffnn-note qffnn-keys", id }, keys)],
     read,
-    /** @param {{ x: number, y: number }} [point] Where on the screen to put the caret. */
-    focus(point) {
-      const anchor = point && view.posAtCoords(point, false);
-      if (anchor !== undefined) view.dispatch({ selection: { anchor } });
+    /** @param {number} [caret] How many characters into the text. */
+    focus(caret) {
+      const anchor = Math.min(caret ?? 0, view.state.doc.length);
+      if (caret !== undefined) view.dispatch({ selection: { anchor } });
       view.focus();
     },
     /**

@@ -17,6 +17,7 @@ from qffnn._page import reader_code
 # A class is made once and then called, so it can keep state. A job with a parameter named `report`
 # is handed a function that sends the page a value at once.
 JOBS = {
+    "cell": "qffnn._page.cells:Session",
     "train": "qffnn._page.workshop:train",
     "check": "qffnn._page.judging:judge",
     "frame": "qffnn._page.playground.frames:Frames",
