@@ -14,7 +14,8 @@ from qffnn._commands import grade, marks, notebooks, student_notebook
 from qffnn._commands.chapters import book_folder
 from qffnn._page import names
 from qffnn._page.judging import judge
-from qffnn._page.work import Work
+from qffnn._page.work import Answer, Work
+from qffnn.answers._runner import verdicts_on
 from qffnn.cli import main
 
 RELEASED = Path(__file__).parent / "released/5a96b22"
@@ -89,6 +90,18 @@ def test_nothing_but_a_right_answer_of_ones_own_earns_a_mark(tmp_path):
     rows = graded(tmp_path, tmp_path / "in", "--exercises", "1.1")
     assert [row["1.1"] for row in rows.values()] == list(cases.values())
     assert checkers in rows["3/answers.py"]["notes"] and rows["3/answers.py"]["total"] == "0"
+
+
+def test_the_workshops_own_part_is_flagged_however_it_is_fetched():
+    module = "qffnn.exercises._workshop.solutions"
+    code = f"import importlib\nTree = importlib.import_module({module!r}).Tree"
+    (verdict,) = verdicts_on([("B.1", Answer(code, "Tree"))], 0, 120)
+    assert verdict.mark == "flagged" and module in verdict.text
+
+
+def test_the_work_that_the_teachers_page_sets_is_in_the_book():
+    weeks = re.findall(r"Set `(.+?)`", (book_folder() / "teaching.md").read_text(encoding="utf-8"))
+    assert len(weeks) == 4 and all(grade.chosen(BOOK, week) for week in weeks)
 
 
 def test_the_seed_decides_the_inputs_and_an_answers_own_draws(tmp_path):
@@ -181,7 +194,7 @@ def test_an_answer_in_a_notebook_gets_its_helpers_and_not_its_neighbours_slips()
 def test_a_handout_is_filled_in_and_marked(handout, tmp_path):
     notebook = nbformat.read(handout / "05-ripe.ipynb", 4)
     starter(notebook, "5.2").source = BOOK["5.2"].solution
-    notebook.cells[-1].source += "Nearly 19%."
+    next(it for it in notebook.cells if "Your answer to 5.3" in it.source).source += "Nearly 19%."
     nbformat.write(notebook, path := tmp_path / "ada.ipynb")
     row = graded(tmp_path, path, "--exercises", "5", "--feedback", tmp_path)["ada.ipynb"]
     assert [row[f"5.{n}"] for n in (1, 2, 3)] == ["", "correct", "written"]

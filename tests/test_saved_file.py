@@ -6,10 +6,12 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
+from qffnn._commands.grade import book_exercises
 from qffnn._page import saved_file
 from qffnn.answers import check_file
 
@@ -25,7 +27,7 @@ GIVEN = [
         "solution_of": "5.1",
     },
 ]
-FUNCTIONS = {"1.1": "neurons_and_edges", "1.2": "within_tolerance", "1.3": "updated"}
+BOOK = book_exercises()
 RIGHT = {
     "1.1": "def neurons_and_edges(sizes):\n    return sum(sizes), np.dot(sizes[1:], sizes[:-1])",
     "1.2": "def within_tolerance(s, v, e):\n    return abs(s - v) <= e * max(1, abs(v))",
@@ -54,11 +56,12 @@ def saved():
         const texts = files.map((it) => answersFile(it, { name, version: "1.2" }));
         console.log(JSON.stringify(texts));"""
 
-    def entry(number, text):
-        exercise = {"exercise": {"name": FUNCTIONS.get(number, "f"), "given": GIVEN}}
-        return {"number": number, "text": text} | ({} if number == "5.3" else exercise)
+    def saved(*files, name="", given=GIVEN):
+        def entry(number, text):
+            function = BOOK[number].function
+            exercise = {"exercise": {"name": function, "given": given}} if function else {}
+            return {"number": number, "text": text} | exercise
 
-    def saved(*files, name=""):
         request = {"files": [[entry(*it) for it in file.items()] for file in files], "name": name}
         done = subprocess.run(
             ["node", "--input-type=module", "--eval", script],
@@ -155,6 +158,17 @@ def test_no_answer_changes_the_verdict_of_another(saved, tmp_path):
         "5.3": "answered",
     }
     assert "  | epsilon\n" in done.stdout
+
+
+def test_with_all_six_parts_the_file_trains_iris(saved, tmp_path, capsys, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "book/_ext")
+    offered = import_module("live_exercises").exercises_in(ROOT / "book/workshop.ipynb")
+    parts = {number: BOOK[number].solution for number in offered}
+    (path := tmp_path / "answers.py").write_bytes(*saved(parts, given=offered["B.6"]["given"]))
+    check_file(path, timeout=120)
+    printed = capsys.readouterr().out
+    assert list(outcomes(printed).values()) == 6 * ["correct"] and "6 of 6 parts yours" in printed
+    assert int(re.search(r"accuracy (\d+)%", printed)[1]) >= 90
 
 
 def test_an_endless_loop_is_stopped_at_its_line_whatever_it_catches(saved, tmp_path, capsys):

@@ -1,22 +1,21 @@
 """The process that `_runner` starts for one answer. It talks through the files of one folder."""
 
 import faulthandler
-import io
 import json
 import os
 import random
 import sys
-from contextlib import redirect_stdout, suppress
+from contextlib import suppress
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import Any, TextIO
 
 import numpy as np
 
 from qffnn._page.judging import namespace_of
 from qffnn._page.reader_code import described
-from qffnn._page.worker import LONGEST_TEXT, Worker
+from qffnn._page.worker import Worker
 from qffnn.answers import _borrowing
+from qffnn.exercises import train_iris
 from qffnn.exercises._check import verdict_on
 
 MOST_BYTES = 4 * 2**30  # as in the page
@@ -63,16 +62,12 @@ def _check(printed: TextIO, seed: int | None, number: str, answer: dict) -> dict
 
 
 def _train(printed: TextIO, seed: int | None, parts: dict[str, dict]) -> dict[str, str]:
-    report = io.StringIO()
+    """What the parts print is dropped, since they are called many thousands of times."""
     try:
-        with redirect_stdout(report):
-            resolve_name("qffnn.exercises:train_iris")(
-                {number: _defined(number, **it) for number, it in parts.items()}
-            )
+        run = train_iris({number: _defined(number, **it) for number, it in parts.items()})
     except Exception as error:
         return {"mark": "error", "text": described(error)}
-    # The parts may print on every step, and the report comes last.
-    return {"mark": "", "text": report.getvalue()[-LONGEST_TEXT:]}
+    return {"mark": "", "text": str(run)}
 
 
 def _defined(number: str, function: str, given: str, code: str, **_: Any) -> Any:

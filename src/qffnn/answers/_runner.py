@@ -54,8 +54,7 @@ def verdicts_on(
 def training_report(parts: Mapping[str, Answer], seconds: float) -> str:
     """What the workshop prints when it trains through these parts, each of which it checks."""
     answers = {number: asdict(answer) for number, answer in parts.items()}
-    outcome = _in_a_process("train", {"parts": answers}, 0, 2 * len(parts) * seconds)
-    return f"{outcome.printed}{outcome.text}".rstrip()
+    return _in_a_process("train", {"parts": answers}, 0, 2 * len(parts) * seconds).text
 
 
 def _verdict(number: str, answer: Answer, seed: int | None, seconds: float) -> Verdict:
