@@ -1,6 +1,7 @@
 """The playground as one figure. The HTML book's canvases follow it."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
@@ -16,6 +17,13 @@ NETWORKS = (BLUE, ORANGE)
 DEPTH = 0.5  # of a map's colour where the network is sure, so that the points stand out
 COLOURS = {"classes": CLASSES, "networks": NETWORKS, "depth": DEPTH}
 STEPS_ON_AN_AXIS = 500
+_TIGHT_LEGEND: dict[str, Any] = {
+    "frameon": False,
+    "handlelength": 1,
+    "handletextpad": 0.4,
+    "borderpad": 0,
+    "borderaxespad": 0.1,
+}
 
 
 def draw(twins: Twins, pinned: Sequence[list[Score]] = ()) -> Figure:
@@ -36,8 +44,7 @@ def draw(twins: Twins, pinned: Sequence[list[Score]] = ()) -> Figure:
         steps, losses, _, bills = zip(*learner.scores, strict=True)
         loss.plot(steps, losses, color=colour)
         line = bill.plot(steps, bills, color=colour)
-        tight = {"handlelength": 1, "handletextpad": 0.4, "borderpad": 0, "borderaxespad": 0.1}
-        bill.add_artist(Legend(bill, line, [learner.unit], loc=corner, frameon=False, **tight))
+        bill.add_artist(Legend(bill, line, [learner.unit], loc=corner, **_TIGHT_LEGEND))
     for scores, colour in zip(pinned, NETWORKS, strict=False):
         steps, losses, _, bills = zip(*scores, strict=True)
         loss.plot(steps, losses, "--", color=colour, lw=1)
