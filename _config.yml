@@ -64,7 +64,7 @@ sphinx:
     project: qffnn
     html_static_path: [book/_static]
     html_css_files: [book.css, explorer.css]
-    html_js_files: [explorer.js, fit-maths.js, search-marks.js]
+    html_js_files: [explorer.js, fit-maths.js, readers-place.js, search-marks.js, wide-blocks.js]
     html_context: {default_mode: auto}
     html_copy_source: false
     html_show_copyright: false

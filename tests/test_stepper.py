@@ -5,7 +5,15 @@ import pytest
 from matplotlib.colors import to_hex
 
 from qffnn.figures import Control, figure
-from qffnn.figures.stepper import SELECT, Gate, Step, draw_amplitudes, draw_circuit, stepper
+from qffnn.figures.stepper import (
+    SELECT,
+    Gate,
+    Step,
+    _bar_label,
+    draw_amplitudes,
+    draw_circuit,
+    stepper,
+)
 from qffnn.figures.style import BLUE, GREY, INK, ORANGE
 
 WIRES = {"a": 1, "b": 1, "c": 3}
@@ -16,6 +24,11 @@ def circuit(*gates_of_steps, present=0):
     steps = [Step("", [1], *gates) for gates in ([], *gates_of_steps)]
     draw_circuit(ax, WIRES, steps, present)
     return ax, {text.get_text(): text for text in ax.texts}
+
+
+def test_a_tiny_amplitude_is_not_labelled_minus_zero():
+    labels = [_bar_label(value, is_crowded=True) for value in (-0.004, 0.004, 0, -0.006, 0.5)]
+    assert labels == ["≈0", "≈0", "0", "−.01", ".50"]
 
 
 def test_the_present_step_is_lit_and_later_ones_fade():

@@ -54,5 +54,5 @@ export function writeAddress(settings, isNewEntry) {
   const address = new URL(location.href);
   const pairs = Object.entries(settings).map(([name, value]) => [name, written(value)]);
   Object.assign(address, { search: new URLSearchParams(pairs), hash: "" });
-  history[isNewEntry ? "pushState" : "replaceState"](null, "", address);
+  history[isNewEntry ? "pushState" : "replaceState"](history.state, "", address);
 }

@@ -37,8 +37,13 @@ function loadScript(name) {
   return new Promise((resolve, reject) => {
     const script = document.createElement("script");
     script.src = new URL(name, HERE).href;
-    script.onload = resolve;
-    script.onerror = () => reject(new Error(`${script.src.split("?")[0]} could not be read`));
+    const failure = (/** @type {string} */ why) => new Error(`${script.src.split("?")[0]} ${why}`);
+    // Each script ends by marking itself, so one without the mark did not run to its end.
+    script.onload = () =>
+      script.hasAttribute("data-whole")
+        ? resolve(null)
+        : reject(failure("could not be read to its end. Copy or download the book again"));
+    script.onerror = () => reject(failure("could not be read"));
     document.head.append(script);
   });
 }

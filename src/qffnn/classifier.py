@@ -407,7 +407,7 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
         if run.finished and run.finished == run.n_iter:
             return np.empty(0)
         rate, earlier = self.learning_rate, self.n_iter_ - run.finished
-        tracking = [begin_writing, self._tracker] if self._tracker else []
+        tracking: list[Callable] = [begin_writing, self._tracker] if self._tracker else []
         leave_page(self.network_, run.page)
         return train(
             self.network_,

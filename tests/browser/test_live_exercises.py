@@ -169,7 +169,7 @@ def test_by_keyboard_on_a_phone_from_a_server_and_without_storage(browser, serve
         assert "1.1: correct" in saved_answers(page)
 
 
-def test_progress_shows_while_python_starts_and_a_missing_file_is_named(browser, served):
+def test_progress_shows_while_python_starts_and_a_bad_file_is_named(browser, served, live_site):
     with browser.new_context() as context:
         page, held = context.new_page(), []
         page.route("**/live/python.js*", lambda route: held.append(route))
@@ -181,6 +181,12 @@ def test_progress_shows_while_python_starts_and_a_missing_file_is_named(browser,
         expect(exercise.box.get_by_role("progressbar")).to_be_visible()
         held[0].abort()
         assert "python.js could not be read" in exercise.verdict()
+
+        page.unroute_all()
+        half = (live_site / "_static/live/python.js").read_bytes()[:100_000]
+        page.route("**/live/python.js*", lambda route: route.fulfill(body=half))
+        exercise.button("Check").click()
+        expect(exercise.status).to_contain_text("python.js could not be read to its end")
 
 
 def test_the_licences_are_shipped(reader):

@@ -142,6 +142,17 @@ def test_no_formula_is_clipped_on_a_phone(page):
     assert page.evaluate(CLIPPED_FORMULAS) == []
 
 
+def test_on_a_phone_results_are_in_sight_or_say_that_they_scroll(page):
+    show(page, PHONE, "light")
+    assert page.locator("article .cell_output pre").evaluate_all(CUT_OFF) == []
+    page.wait_for_function("""() => [...document.querySelectorAll("article table")].every(table => {
+        const edge = table.closest("article").getBoundingClientRect().right + 1;
+        const box = table.closest("[data-wide][data-more]");
+        return table.getBoundingClientRect().right <= edge
+            || box && getComputedStyle(box, "::before").content.includes("Scroll");
+    })""")
+
+
 def test_page_fits_a_phone_and_is_legible_in_both_themes(page):
     text = "article :is(p, td, th, dt, summary, label, select, input[type=text], .cell_output pre)"
     for theme in ("light", "dark"):
@@ -160,6 +171,8 @@ def test_page_is_small_and_fully_rendered(page, site, name):
     assert article.locator(".math:not(:has(mjx-container))").all_text_contents() == []
     raw_markup = r".{0,30}(?:\$|\\[a-zA-Z(\[]|```|:::|\*\*\w|\{\w+\}`|\]\().{0,30}"
     assert re.findall(raw_markup, article.evaluate(PROSE)) == []
+    tables = [table.evaluate(PROSE) for table in article.locator("table").all()]
+    assert re.findall(r"(?<!\w)R_\w", " ".join(tables)) == []
     assert article.locator(".stderr, .traceback").count() == 0
     assert article.locator("img").evaluate_all(BAD_IMAGES) == [], "each loads, and is described"
 
@@ -301,6 +314,50 @@ def test_a_word_that_was_searched_for_is_marked_and_in_view(tab, site, width, is
     assert word[:5] in marks[0].lower() and tab.evaluate("scrollY") > 900
     assert (tab.locator("article details[open]").count() > 0) == is_folded
     assert tab.locator("article .highlighted").evaluate_all(WORST_CONTRAST) >= 4.5
+
+
+TOP = "e => e.getBoundingClientRect().top"
+
+
+def has_top(tab, locator, top, within):
+    near = f"e => Math.abs(e.getBoundingClientRect().top - {top}) < {within}"
+    return tab.wait_for_function(near, arg=locator.element_handle())
+
+
+@pytest.mark.parametrize("width", [PHONE, LAPTOP])
+def test_a_citation_lands_on_its_source_and_back_returns_to_the_paragraph(tab, site, width):
+    open_result(tab, site, "dither", "12-true-noise", width)
+    fold = tab.locator("article details").first
+    fold.locator("summary").first.click()
+    link = tab.locator("article a[href$='#babbush2018']").first
+    link.evaluate("e => e.scrollIntoView({block: 'center', behavior: 'instant'})")
+    top = link.evaluate(TOP)
+    link.click()
+    expect(tab.locator(".citation:target")).to_contain_text("Babbush")
+    expect(tab.locator(".citation:target")).to_be_in_viewport()
+    for come_back in (tab.go_back, tab.reload):
+        come_back()
+        tab.wait_for_selector("article .highlighted", state="attached")
+        show(tab, width, "light")
+        has_top(tab, link, top, within=5)
+        expect(fold).to_have_js_property("open", True)
+
+
+def test_a_link_to_a_method_lands_on_it(tab, site):
+    target = "qffnn.QuantumMLPClassifier.resume"
+    visit(tab, f"{address(site, 'book/api')}#{target}", PHONE)
+    expect(tab.locator(f"[id='{target}']")).to_be_in_viewport()
+
+
+def test_on_a_phone_the_contents_close_on_the_section_that_is_chosen(tab, site):
+    visit(tab, address(site, "book/05-ripe"), PHONE)
+    for place in (3, 1):
+        tab.locator(".secondary-toggle:visible").click()
+        link = tab.locator("dialog[open] .toc-h2 > a").nth(place)
+        heading = tab.locator(f"{link.get_attribute('href')} > h2")
+        link.click()
+        expect(tab.locator("dialog[open]")).to_have_count(0)
+        has_top(tab, heading, 100, within=60)
 
 
 def test_another_form_of_the_word_is_marked_and_the_page_is_unharmed(tab, site):

@@ -1,5 +1,6 @@
 """The exact inner product with Gaussian noise added: a model, not an algorithm."""
 
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -54,4 +55,9 @@ class Gaussian(Estimator):
         return _kernel.normal.add_noise(products.exact, deviation, relative, rng)
 
     def _deviations_in_tolerance(self) -> float:
-        return -NormalDist().inv_cdf(self.gamma / 2)
+        return _upper_quantile(float(self.gamma) / 2)
+
+
+@lru_cache  # every layer of every step asks
+def _upper_quantile(tail: float) -> float:
+    return -NormalDist().inv_cdf(tail)

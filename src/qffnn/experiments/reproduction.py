@@ -17,7 +17,7 @@ PAPER_NOISE = Gaussian(gamma=paper.GAMMA, deviation="paper")
 
 
 class Reproduction(NamedTuple):
-    """One of the paper's tables.
+    """One of the paper's tables, which a notebook shows rounded.
 
     Attributes
     ----------
@@ -37,6 +37,10 @@ class Reproduction(NamedTuple):
             lambda v: "–" if pd.isna(v) else f"{v:.1f}" if v >= 1 else f"{v:.2g}"
         )
         return shown.rename(columns=lambda epsilon: f"ε = {epsilon:g}")
+
+    def _repr_html_(self) -> str:
+        symbols = {name: f"<i>R<sub>{name[-1]}</sub></i>" for name in R_ROWS}
+        return self.formatted().rename(index=symbols).to_html(escape=False, border=0)
 
 
 def reproduce_mnist(

@@ -116,7 +116,7 @@ def sweep(
             )
     ranks = [model.rank] if rank is None else _ranks(rank)
     fit_verbose = None if verbose is None else False  # only a long fit adds a bar of its own
-    jobs = []
+    jobs: list[tuple[Row, tuple]] = []
     for (label, tuned), r, (variance_label, update), others, s in product(
         _tuned(estimators, contract),
         ranks,

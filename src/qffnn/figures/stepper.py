@@ -185,8 +185,7 @@ def draw_amplitudes(
     for x, value, label in zip(places, heights, [*bars] * count, strict=True):
         # Under a long negative bar, a value would run into the labels.
         y = value - 8 * point if -0.83 < value < 0 else max(value, 0) + 8 * point
-        shown = f"{value:.2f}".replace("-", "−") if value else "0"
-        shown = shown.replace("0.", ".") if is_crowded else shown
+        shown = _bar_label(value, is_crowded)
         _text(ax, x, y, shown, size, color=INK if value else GREY, bbox=clear)
         _text(ax, x, -1.05 - 12 * point, label, label_size, va="baseline")
     for number, group in enumerate(places.reshape(count, -1)):
@@ -268,6 +267,13 @@ def _box_width(gate: Gate) -> float:
 
 
 @cache
+def _bar_label(value: float, is_crowded: bool) -> str:
+    if round(value, 2) == 0:
+        return "≈0" if value else "0"
+    shown = f"{value:.2f}".replace("-", "−")
+    return shown.replace("0.", ".") if is_crowded else shown
+
+
 def _text_width(text: str) -> float:
     font = FontProperties(size=_FONT)
     measure = text_to_path.get_text_width_height_descent
