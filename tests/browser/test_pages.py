@@ -333,6 +333,7 @@ def test_a_citation_lands_on_its_source_and_back_returns_to_the_paragraph(tab, s
     link.evaluate("e => e.scrollIntoView({block: 'center', behavior: 'instant'})")
     top = link.evaluate(TOP)
     link.click()
+    tab.wait_for_url(re.compile("bibliography"))
     expect(tab.locator(".citation:target")).to_contain_text("Babbush")
     expect(tab.locator(".citation:target")).to_be_in_viewport()
     for come_back in (tab.go_back, tab.reload):
