@@ -78,6 +78,13 @@ SLIPS = {
     "4.3": [
         ("left child's sum", "u - nodes[i], i + 1", "u, i + 1"),
         ("place in nodes", "return i - n", "return i"),
+        (
+            "a scan",
+            "return i - n",
+            "return next(j for j in range(n) if sum(nodes[n : n + j + 1]) > point)",
+            "    i, n =",
+            "    point, i, n = u,",
+        ),
     ],
     "5.1": [
         ("median of the readings", "* readings", "* np.median(readings)"),
