@@ -14,12 +14,19 @@ from measuring import duration
 from playwright.sync_api import Page, sync_playwright
 
 SITE = Path(__file__).resolve().parents[1] / "_build" / "html"
+WORKSHOP = SITE.parents[1] / "book" / "workshop.ipynb"
 # From the click to the verdict, on the page's own clock.
 TIME_A_CHECK = """box => new Promise(done => {
     const began = performance.now(), status = box.querySelector("[role=status]");
     box.querySelector("button").click();
     new MutationObserver(() => status.textContent.startsWith("Exercise")
         && done((performance.now() - began) / 1000)).observe(status, {childList: true});
+})"""
+TIME_A_TRAINING = """box => new Promise(done => {
+    const began = performance.now(), status = box.querySelector("[role=status]");
+    box.querySelector("button").click();
+    new MutationObserver(() => done([(performance.now() - began) / 1000, status.textContent]))
+        .observe(status, {attributeFilter: ["aria-busy"]});
 })"""
 RIGHT = "def neurons_and_edges(sizes):\n    return sum(sizes), np.dot(sizes[1:], sizes[:-1])"
 
@@ -40,6 +47,25 @@ def steps(page: Page) -> dict[str, float]:
     box.get_by_role("textbox").fill(program)
     box.get_by_role("button", name="Check").click()
     return json.loads(box.get_by_text(printed).text_content(timeout=300_000))
+
+
+def trainings(page: Page, site: Path, seeds: int) -> list[tuple[float, int]]:
+    """Seconds and accuracy for each seed, from a reloaded page whose boxes hold the solutions."""
+    page.goto((site / "book/workshop.html").as_uri())
+    for cell in json.loads(WORKSHOP.read_text(encoding="utf-8"))["cells"]:
+        if "solution" in cell["metadata"].get("tags", []):
+            source = "".join(cell["source"])
+            number = re.search(r'check\("(B\.\d)"', source)[1]
+            page.locator(f'[data-exercise="{number}"]').get_by_role("textbox").fill(source)
+    found, box = [], page.locator("[data-workshop]")
+    for seed in range(seeds):
+        page.reload()
+        box.get_by_role("slider", name="seed").fill(str(seed))
+        seconds, report = box.evaluate(TIME_A_TRAINING)
+        if "6 of 6 parts yours" not in report or "Test by ℓ2 sampling" not in report:
+            sys.exit(f"Train did not finish through the six solutions: {report}")
+        found.append((seconds, int(re.search(r"(\d+)%", report)[1])))
+    return found
 
 
 def frames_a_second(page: Page, seconds: float) -> float:
@@ -71,6 +97,8 @@ def main() -> None:
                 times.append(verdicts(page := browser.new_page(offline=True), site))
                 step_times.append(steps(page))
         with playwright.chromium.launch(executable_path=executable) as browser:
+            runs = trainings(browser.new_page(offline=True), site, rounds)
+        with playwright.chromium.launch(executable_path=executable) as browser:
             version, page = browser.version, browser.new_page(offline=True)
             page.goto((site / "book/playground.html").as_uri())
             page.get_by_role("button", name="Play").click()
@@ -88,6 +116,9 @@ def main() -> None:
     for name in step_times[0]:
         measured = [each[name] for each in step_times]
         print(f"| A step: {name} | {duration(median(measured))} | {duration(max(measured))} |")
+    waits, accuracies = zip(*runs, strict=True)
+    print(f"| Train, with both tests | {duration(median(waits))} | {duration(max(waits))} |")
+    print(f"| Its accuracy | {median(accuracies):g}% | {min(accuracies)}% |")
     for noise, (opening, dearest) in rates.items():
         print(f"| Frames a second, {noise} | {opening:.1f} | {dearest:.1f} |")
 

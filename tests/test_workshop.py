@@ -55,11 +55,12 @@ def twins():
 
     ours = Program(PARTS | {"B.4": exact_but_billed}, 0.3, 0.05, rng=0)
     theirs = Network(SIZES, rank=M, weights="implicit", rng=0, dtype=np.float64)
-    counter = WorkCounter(nested())
+    counter, plain = WorkCounter(nested()), WorkCounter(Exact())
     for _, (x, y) in zip(range(30), ours.batches(), strict=False):
         ours.step(x, y)
         one_step = {"batch_size": M, "n_iter": 1, "learning_rate": ETA, "rng": 0}
-        train(theirs, x, y, Exact(), observers=[counter], **one_step)
+        train(theirs, x, y, Exact(), observers=[counter, plain], **one_step)
+    assert plain.total / 30 * program.STEPS == 48_000  # as the notebook says
     return ours, theirs, ours.machine.queries, counter.total
 
 

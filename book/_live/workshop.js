@@ -15,6 +15,7 @@ import { onChange, recall } from "./storage.js";
 
 const PARTS = Object.keys(book.exercises).filter((number) => number.startsWith("B."));
 const CHANGED = "Your code or the settings have changed since this run.";
+const STANDS_IN = "The book's will stand in until you change it or check it.";
 const SEEDS = Array.from({ length: 20 }, (_, seed) => seed);
 const SLIDERS = {
   epsilon: { label: "ε", meaning: "precision", values: [0.1, 0.2, 0.3, 0.5, 1, 2, 3], value: 0.3 },
@@ -22,13 +23,17 @@ const SLIDERS = {
   seed: { label: "seed", values: SEEDS, value: 0 },
 };
 
+/** @type {Set<string>} Code whose check Train had to stop, and which would hang it again. */
+const hanging = new Set();
+
 /** The parts that the reader has touched. */
 const answers = () =>
   PARTS.flatMap((number) => {
     const { code, outcome } = recall(number) ?? {};
     const { name } = book.exercises[number];
-    const stopped = outcome === "stopped";
-    return code === undefined ? [] : { number, name, given: givenTo(number), code, stopped };
+    if (code === undefined) return [];
+    const stopped = outcome === "stopped" || (outcome !== "verdict" && hanging.has(code));
+    return { number, name, given: givenTo(number), code, stopped };
   });
 
 function createResults() {
@@ -55,7 +60,7 @@ function createResults() {
 /** @param {Element} box */
 function mount(box) {
   let isRunning = false;
-  /** @type {string | null} The request that the results belong to. */
+  /** @type {string | null} The code and the settings that the results belong to. */
   let shown = null;
 
   const sliders = Object.entries(SLIDERS).map(([name, options]) => ({
@@ -77,9 +82,10 @@ function mount(box) {
     ...Object.fromEntries(sliders.map(({ name, read }) => [name, read()])),
   });
 
+  const whatIsSet = () => JSON.stringify(request(), (key, it) => (key === "stopped" ? null : it));
+
   function show() {
-    stale.textContent = shown && shown !== JSON.stringify(request()) ? CHANGED : "";
-    status.setAttribute("aria-busy", String(isRunning)); // or every step would be read out
+    stale.textContent = shown && shown !== whatIsSet() ? CHANGED : "";
     setAvailable(training, !isRunning);
     setAvailable(stopping, isRunning);
   }
@@ -109,25 +115,30 @@ function mount(box) {
         results.draw(picture);
       },
     };
+    const asked = request();
     try {
-      const reply = await python.ask(request(), listeners);
+      const reply = await python.ask(asked, listeners);
       if (reply.error) return say([...soFar, reply.error], "wrong");
       say(reply.summary, reply.failed ? "wrong" : "done");
       results.draw(reply);
     } catch (error) {
       const { message } = /** @type {Error} */ (error);
-      const stopped = checking ? `Stopped while checking your ${checking}.` : "Stopped.";
+      const culprit = asked.answers.find(({ number }) => number === checking);
+      if (culprit) hanging.add(culprit.code);
+      const stopped = culprit ? `Stopped in the check of your ${checking}. ${STANDS_IN}` : "Stopped.";
       say([...soFar, error instanceof python.Stopped ? stopped : message], "wrong");
     }
   }
 
   async function train() {
     isRunning = results.box.hidden = true;
-    shown = JSON.stringify(request());
+    status.ariaBusy = "true"; // or every step would be read out
+    shown = whatIsSet();
     output.textContent = "";
     show();
     await run();
     isRunning = false;
+    status.ariaBusy = "false";
     progress.show(null);
     show();
   }

@@ -33,7 +33,7 @@ def test_a_reader_slips_stops_solves_all_six_and_trains(reader):
 
     def stop():
         box.get_by_role("button", name="Stop").click()
-        expect(status).to_contain_text("Stopped.")
+        expect(status).to_contain_text("Stopped")
 
     write("B.2", "def ripe(x, y, epsilon, Q, draw_angle):\n    return x[99]")
     failing.check()
@@ -41,7 +41,11 @@ def test_a_reader_slips_stops_solves_all_six_and_trains(reader):
     expect(status).to_contain_text("1 of 6 parts yours")
     failing.uncheck()
     expect(box).to_contain_text("have changed since this run")
+    write("B.1", "while True: pass")
+    train_until("Checking your B.1")
+    stop()
     train_until("0 of 6 parts yours")
+    expect(box.get_by_role("row", name="B.1")).to_contain_text("as yours had to be stopped")
     expect(box.get_by_role("row", name="B.2")).to_contain_text("as yours fails its check")
     stop()
 

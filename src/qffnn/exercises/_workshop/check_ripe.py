@@ -61,7 +61,7 @@ def cases(rng: np.random.Generator) -> Iterator[Watched]:
             inputs | {"draw_angle": _Angles(x, y, epsilon, angles)}, expected, watch=_watch
         )
 
-    yield case(entries(rng, 2) + 4, entries(rng, 2), 1, wild=True)
+    yield case(entries(rng, 2) + 4, entries(rng, 2), 1)
     x, y = entries(rng, 3) + 4, entries(rng, 3)
     for Q in (3, 3, 5, 7):  # the same vectors again, so that no answer can be remembered
         yield case(x, y, Q, epsilon=0.3, wild=True)
