@@ -27,7 +27,7 @@ def solutions(path):
 
 
 SOLUTIONS = {path.stem: dict(solutions(path)) for path in sorted(BOOK.glob("*.ipynb"))}
-TOTAL = sum(map(len, SOLUTIONS.values()))
+TOTAL = sum(map(len, SOLUTIONS.values())) + 6  # the workshop has its own test
 
 
 def saved_answers(page):
