@@ -35,15 +35,14 @@ def draw(twins: Twins, pinned: Sequence[list[Score]] = ()) -> Figure:
         f"Below are their losses and their bills over {twins.steps} steps."
     )
     fig, (maps, (loss, bill)) = figure(alt, 2, 2, width=5.2, height=4.3, height_ratios=[2.3, 1])
-    for ax, learner, colour, corner in zip(
-        maps, learners, NETWORKS, ("upper right", "lower right"), strict=True
-    ):
+    for ax, learner, colour in zip(maps, learners, NETWORKS, strict=True):
         _draw_map(ax, learner, twins)
         ax.set_title(learner.name)
         ax.plot([0, 1], [1, 1], color=colour, lw=4, transform=ax.transAxes, clip_on=False)
         steps, losses, _, bills = zip(*learner.scores, strict=True)
         loss.plot(steps, losses, color=colour)
         line = bill.plot(steps, bills, color=colour)
+        corner: Any = "upper right" if learner is twins.noisy else "lower right"
         bill.add_artist(Legend(bill, line, [learner.unit], loc=corner, **_TIGHT_LEGEND))
     for scores, colour in zip(pinned, NETWORKS, strict=False):
         steps, losses, _, bills = zip(*scores, strict=True)
