@@ -199,4 +199,4 @@ def test_the_benchmark_runs(live_site):
     script = Path(__file__).parents[2] / "benchmarks/in_browser.py"
     command = [sys.executable, script, "--quick", "--site", live_site]
     table = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
-    assert len(re.findall(r"\| [\d.]+\D* \| [\d.]+", table)) == 5
+    assert len(re.findall(r"\| [\d.]+\D* \| [\d.]+", table)) == 13
