@@ -101,7 +101,7 @@ def race_curves(curves: Mapping[str, pd.DataFrame], accuracy: float) -> Figure:
     """Each side's test accuracy against its operations in training, and the mark to reach."""
     fig, ax = figure(
         "Test accuracy against operations in training, for three sizes of network. The quantum "
-        "curve crosses the mark a little to the left of the classical one.",
+        "curve crosses the mark to the left of the classical one.",
         width=WIDTH,
         height=2.9,
     )
@@ -116,19 +116,18 @@ def race_curves(curves: Mapping[str, pd.DataFrame], accuracy: float) -> Figure:
     return fig
 
 
-def swings(ratios: Mapping[str, pd.DataFrame]) -> Figure:
+def swings(ratios: Mapping[str, pd.DataFrame], what_to_see: str = "") -> Figure:
     """How the lead moves, for each task. A table has a row for each lever.
 
     Its columns are accuracies. The last gets the dot, and the others the line through it.
     """
     names = next(iter(ratios.values())).index
     fig, ax = figure(
-        "Quantum operations over classical ones, as each lever is pulled. The ratio starts below "
-        "1, jumps to about 3, falls back towards 1 in two steps, and rises again to about 2.",
+        f"Quantum operations over classical ones, as each lever is pulled. {what_to_see}".strip(),
         width=WIDTH,
         height=1.0 + (0.32 + 0.18 * len(ratios)) * len(names),
     )
-    low, high = 1 / 3, 5
+    low, high = 1 / 5, 5
     for span, colour in (((low, 1), PALE_BLUE), ((1, high), PALE_ORANGE)):
         ax.axvspan(*span, color=colour, alpha=0.6, lw=0)
     shifts = (0.15,) if len(ratios) == 1 else (-0.02, 0.24)
@@ -143,7 +142,7 @@ def swings(ratios: Mapping[str, pd.DataFrame]) -> Figure:
         ax.text(0.015, row - 0.22, name, transform=ax.get_yaxis_transform(), color=INK)
         ax.axhline(row + 0.5, color="white", linewidth=2)
     ax.set(xscale="log", xlim=(low, high), ylim=(len(names) - 0.5, -0.5), yticks=[])
-    ax.set_xticks([0.5, 1, 2, 4], ["0.5", "1", "2", "4"])
+    ax.set_xticks([0.25, 0.5, 1, 2, 4], ["0.25", "0.5", "1", "2", "4"])
     ax.minorticks_off()
     ax.set_xlabel("quantum operations ÷ classical operations")
     ax.set_title("quantum ahead", loc="left", color=BLUE)

@@ -63,7 +63,7 @@ def prices_explorer(
     return Explorer(
         draw,
         n=Control("entries n", _steps(2, 5), start=1000, live=_steps(1, 5, 3)),
-        r=Control("sharpness", _steps(1, 3), start=1000, live=_steps(1, 3, 3)),
+        r=Control("sharpness", _steps(1, 3), start=100, live=_steps(1, 3, 3)),
         c=Control("price of a query, c", _steps(0, 2), live=_steps(0, 2, 2, 5)),
     )
 
