@@ -183,7 +183,7 @@ export function createCell(box, { number, name, original, needs }, session) {
   // The built page's own boxes, so that an output looks the same before and after a run.
   const stream = element("div", { class: "output stream" }, element("div", { class: "highlight" }, status));
   box.querySelector(".cell_output")?.remove();
-  box.append(stale, element("div", { class: "cell_output" }, stream), notes);
+  box.append(stale, element("div", { class: "cell_output docutils container" }, stream), notes);
   input.append(controls);
   listing.addEventListener("click", editAt);
   storage.onChange(() => openIfKept() && session.changed());
