@@ -66,11 +66,11 @@ def taper_explorer(
             bottom.plot(omega, 0, "^", color=INK, markersize=8, clip_on=False, zorder=3)
             bottom.set(xticks=points, xlabel="reading j", ylim=(0, 115))
             far.append(f"{law[abs(points - omega) > 1].sum():.0%} ({name})")
-        axes[0, 0].set_ylabel("length")
+        axes[0, 0].set_ylabel("amplitude")
         axes[1, 0].set_ylabel("chance (%)")
         return fig, f"▲ is the peak; readings more than 1 from it have {' and '.join(far)}"
 
-    peaks = Control("peak ω", [1.5, 1.625, 1.75, 1.875, 2], live=1 + np.arange(17) / 8)
+    peaks = Control("peak ω", [2, 2.125, 2.25, 2.375, 2.5], start=2.5, live=1 + np.arange(17) / 8)
     return Explorer(draw, omega=peaks)
 
 
