@@ -136,7 +136,8 @@ def imports(path):
 def test_the_standard_modules_that_the_core_imports_are_precompiled():
     rooms = ["", "_fit", "_runtime", "_special", "cost", "estimators", "weights"]
     paths = [path for room in rooms for path in (ROOT / "src/qffnn" / room).glob("*.py")]
-    wanted = {name for path in paths if path.name != "cli.py" for name in imports(path)}
+    commands = {"cli.py", "terminal.py"}
+    wanted = {name for path in paths if path.name not in commands for name in imports(path)}
     standard = {name for name in wanted if name.partition(".")[0] in sys.stdlib_module_names}
     written_in_c = {"builtins", "cmath", "itertools", "math", "sys", "time", "zlib"}
     loaded_by_pyodide = {"signal"}
