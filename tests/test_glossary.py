@@ -25,7 +25,7 @@ PATTERNS = {
     "R factors": r"(?<=\$R\$ )factors?",
     "register": "(?<!enough to )registers?",
     "scale": r"(?:(?<=the )|(?<=the \*)|(?<=its )|(?<='s ))scale(?! of the input)",
-    "spread": r"(?<=is the )spread(?= times)",
+    "spread": r"(?<=is the )spread(?= times)|(?<=called the row.s )spread",
     "taper": "taper(?:s|ed|ing)?",
 }
 NOT_PROSE = re.compile(

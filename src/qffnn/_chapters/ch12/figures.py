@@ -66,7 +66,7 @@ def taper_explorer(
             bottom.plot(omega, 0, "^", color=INK, markersize=8, clip_on=False, zorder=3)
             bottom.set(xticks=points, xlabel="reading j", ylim=(0, 115))
             far.append(f"{law[abs(points - omega) > 1].sum():.0%} ({name})")
-        axes[0, 0].set_ylabel("amplitude")
+        axes[0, 0].set_ylabel("length")
         axes[1, 0].set_ylabel("chance (%)")
         return fig, f"▲ is the peak; readings more than 1 from it have {' and '.join(far)}"
 

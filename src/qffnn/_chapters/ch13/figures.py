@@ -78,7 +78,7 @@ def variance_explorer(delta: Array, a: Array, accuracies: pd.Series) -> Explorer
         ax.imshow(np.sqrt(sizes), cmap="Greys", aspect="auto", interpolation="nearest")
         # A dot's area grows with the variance, as a kept term does, so the last few still show.
         ax.plot(*np.nonzero(kept.T), "o", color=RED, markersize=2 * variance**0.25, mew=0)
-        ax.set(xlabel="neuron j", ylabel="example m", title="darker is larger, and red is kept")
+        ax.set(xlabel="neuron j", ylabel="example m", title="darker is larger, and a dot is kept")
         return fig, (
             f"{np.count_nonzero(kept):,} of {kept.size:,} changes are kept; the accuracy is "
             f"{accuracies[variance]:.1%}, and {accuracies[0]:.1%} with the full update"
