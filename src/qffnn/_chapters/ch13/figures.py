@@ -84,7 +84,7 @@ def variance_explorer(delta: Array, a: Array, accuracies: pd.Series) -> Explorer
             f"{accuracies[variance]:.1%}, and {accuracies[0]:.1%} with the full update"
         )
 
-    return Explorer(draw, variance=Control("variance v", accuracies.index.drop(0).tolist()))
+    return Explorer(draw, variance=Control("noise dial v", accuracies.index.drop(0).tolist()))
 
 
 def falling_bill(alt: str, steps: Mapping[str, float]) -> Figure:
