@@ -1,9 +1,12 @@
-"""A check on what the chapters show, which nbval would throw away."""
+"""How the package is collected, and a check on the outputs that nbval would throw away."""
 
 import re
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 
+SOURCE = Path(__file__).with_name("src")
 WITH_AN_EXPLORER = r"(0[1-9]|1[0-4])-.*\.ipynb"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
@@ -25,6 +28,12 @@ class HasAnExplorer(pytest.Item):
 
     def reportinfo(self):
         return self.path, 0, self.name
+
+
+def pytest_collect_file(file_path):
+    """pytest would load a package in a way of its own, which the run cache takes for a patch."""
+    if file_path.name == "__init__.py" and file_path.is_relative_to(SOURCE):
+        import_module(".".join(file_path.parent.relative_to(SOURCE).parts))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -166,7 +166,7 @@ def _comparison(ax: Axes, top: float, estimate: Estimate) -> None:
     _lines(ax, 314, branch + 5, ["It reads 1", "with chance", f"$p$ = {estimate.chance:.3f}."])
     lines = [
         "Compare the row with the input $a$, by interference.",
-        "Loading $a$ counts as part of a query.",
+        "Loading $a$ is not counted separately.",
     ]
     _lines(ax, 9, top + 113, lines, spacing=20)
 

@@ -97,11 +97,11 @@ def falling_bill(alt: str, steps: Mapping[str, float]) -> Figure:
     return fig
 
 
-def race_curves(curves: Mapping[str, pd.DataFrame], accuracy: float) -> Figure:
+def race_curves(curves: Mapping[str, pd.DataFrame], accuracy: float, leader: str = "quantum") -> Figure:
     """Each side's test accuracy against its operations in training, and the mark to reach."""
     fig, ax = figure(
-        "Test accuracy against operations in training, for three sizes of network. The quantum "
-        "curve crosses the mark to the left of the classical one.",
+        "Test accuracy against operations in training, for three sizes of network. The "
+        f"{leader} curve crosses the mark to the left of the other.",
         width=WIDTH,
         height=2.9,
     )
@@ -125,14 +125,13 @@ def swings(ratios: Mapping[str, pd.DataFrame], what_to_see: str = "") -> Figure:
     fig, ax = figure(
         f"Quantum operations over classical ones, as each lever is pulled. {what_to_see}".strip(),
         width=WIDTH,
-        height=1.0 + (0.32 + 0.18 * len(ratios)) * len(names),
+        height=1.0 + 0.68 * len(names),
     )
     low, high = 1 / 5, 5
     for span, colour in (((low, 1), PALE_BLUE), ((1, high), PALE_ORANGE)):
         ax.axvspan(*span, color=colour, alpha=0.6, lw=0)
-    shifts = (0.15,) if len(ratios) == 1 else (-0.02, 0.24)
     styles = ({"marker": "o"}, {"marker": "D", "mfc": "w"})
-    for (task, table), shift, style in zip(ratios.items(), shifts, styles, strict=False):
+    for (task, table), shift, style in zip(ratios.items(), (-0.02, 0.24), styles, strict=True):
         rows, dots = np.arange(len(table)) + shift, table.iloc[:, -1]
         ax.hlines(rows, table.min(axis=1), table.max(axis=1), color=INK, linewidth=1.2)
         ax.plot(dots, rows, linestyle="", color=INK, label=task, **style)
@@ -147,8 +146,7 @@ def swings(ratios: Mapping[str, pd.DataFrame], what_to_see: str = "") -> Figure:
     ax.set_xlabel("quantum operations ÷ classical operations")
     ax.set_title("quantum ahead", loc="left", color=BLUE)
     ax.set_title("classical ahead", loc="right", color="#9A6A00")
-    if len(ratios) > 1:
-        fig.legend(loc="outside lower center", ncols=2)
+    fig.legend(loc="outside lower center", ncols=2)
     return fig
 
 
