@@ -110,7 +110,8 @@ def race_curves(curves: Mapping[str, pd.DataFrame], accuracy: float, leader: str
         ax.plot(curve.operations / 1e9, 100 * curve.test, color=colour, marker=marker, label=side)
     ax.axhline(100 * accuracy, color=GREY, linestyle="--")
     ax.set(xscale="log", xlabel="billions of operations in training", ylabel="test accuracy (%)")
-    ax.set_xticks([1, 2, 5, 10], ["1", "2", "5", "10"])
+    ax.set_xticks([0.5, 1, 2, 5, 10], ["0.5", "1", "2", "5", "10"])
+    ax.set_xlim(0.35, 18)  # the same for every race, so that two can be compared
     ax.minorticks_off()
     ax.legend(loc="lower right")
     return fig
