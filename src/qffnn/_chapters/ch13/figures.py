@@ -97,7 +97,9 @@ def falling_bill(alt: str, steps: Mapping[str, float]) -> Figure:
     return fig
 
 
-def race_curves(curves: Mapping[str, pd.DataFrame], accuracy: float, leader: str = "quantum") -> Figure:
+def race_curves(
+    curves: Mapping[str, pd.DataFrame], accuracy: float, leader: str = "quantum"
+) -> Figure:
     """Each side's test accuracy against its operations in training, and the mark to reach."""
     fig, ax = figure(
         "Test accuracy against operations in training, for three sizes of network. The "
