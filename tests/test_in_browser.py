@@ -45,6 +45,12 @@ def test_the_verdict_is_kept_apart_from_what_is_printed(check):
     assert check(RIGHT)["solved"]
 
 
+def test_only_lines_after_the_call_of_check_are_said_to_be_left_out(check):
+    called = f'{RIGHT}\n\ncheck("1.1", f)\n'
+    assert check(called)["notes"] == []
+    assert check(f"{called}assert False")["notes"] == ["The lines after check(…) were not run."]
+
+
 def test_an_answer_does_not_outlive_its_check(check):
     check(RIGHT)
     assert "Define a function named f" in check("g = 1")["error"]

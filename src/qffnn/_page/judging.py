@@ -40,8 +40,8 @@ def judge(exercise: str, name: str, given: str, code: str, seed: Seed = None) ->
     if "verdict" in reply:
         reply["solved"] = reply["verdict"].startswith(f"Exercise {exercise}: correct")
     reply["notes"] = []
-    if answer_in(name, code) != reader_code.cleaned(code):
-        reply["notes"].append("The lines from check(…) onward were not run.")
+    if "\n" in reader_code.cleaned(code).removeprefix(answer_in(name, code)).strip():
+        reply["notes"].append("The lines after check(…) were not run.")
     if names := ", ".join(it for it in libraries.replaced if it.startswith(_NEVER_CHANGING)):
         reply["notes"].append(f"Your code replaced {names}. That was undone after this check.")
     return reply
