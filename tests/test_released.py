@@ -5,6 +5,8 @@ import json
 import pickle
 import pkgutil
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -81,6 +83,18 @@ def test_every_released_name_takes_the_same_calls(release):
             problems += [f"{name} {how}" for how in breaks(released, RECORDER["parameters"](value))]
     assert len(signatures) > 300
     assert not problems, "\n".join(problems)
+
+
+def test_an_old_name_is_not_taken_for_a_patch_which_would_stop_runs_being_kept():
+    program = """
+from importlib import import_module
+from qffnn._released.old_names import HOMES
+from qffnn._runtime.patches import patched
+for name in HOMES:
+    import_module(f"qffnn.{name}")
+print(patched())
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
 
 
 @pytest.mark.parametrize("table, more", [("iris", []), ("mnist", ["--folder", "nowhere"])])

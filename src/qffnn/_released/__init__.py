@@ -12,6 +12,10 @@ from typing import Any
 from qffnn._released.old_names import HOMES
 
 
+def _homes_of(name: str) -> list[ModuleType]:
+    return [import_module(f"qffnn.{home}") for home in HOMES[name.removeprefix("qffnn.")].split()]
+
+
 class _OldNames:
     """Imports a module by its old name, for a program, a copied notebook or a pickle."""
 
@@ -23,12 +27,12 @@ class _OldNames:
 
     @staticmethod
     def create_module(spec: ModuleSpec) -> None:
-        return None
+        # Later, an empty module stands under the old name, and an import would take it for a patch.
+        _homes_of(spec.name)
 
     @staticmethod
     def exec_module(module: ModuleType) -> None:
-        names = HOMES[module.__name__.removeprefix("qffnn.")].split()
-        homes = [import_module(f"qffnn.{home}") for home in names]
+        homes = _homes_of(module.__name__)
         if len(homes) == 1:  # the very module, so that setting one of its names has an effect
             sys.modules[module.__name__] = homes[0]
             return
