@@ -197,6 +197,12 @@ def test_a_file_that_an_editor_has_saved_again_reads_the_same(saved, change):
         assert saved_file.read(change(text)) == saved_file.read(text.encode())
 
 
+def test_no_break_spaces_hide_no_heading_and_no_answer(saved):
+    (content,) = saved({"5.3": "because"}, name="Ada")
+    spaced = content.decode().replace(" ", "\u00a0").encode()
+    assert saved_file.read(spaced).words == {"5.3": "because"}
+
+
 @pytest.mark.parametrize(
     "text, cause",
     [
@@ -208,6 +214,7 @@ def test_a_file_that_an_editor_has_saved_again_reads_the_same(saved, change):
             "file_format = 2\n# Exercise 1.1\ncode = r'''\n# Exercise 1.2\ncode = r'''\n'''",
             "line 3",
         ),
+        ("file_format = 2\n# Exercize 5.3\nwords = 'a'", "line 3 needs a heading"),
         ("file_format = 2\nname = “Ada”", "line 2 should give a text"),
         ("file_format = 2\n# Exercise 1.1\ncode = 'a'\n# Exercise 1.1\ncode = 'b'", "second time"),
     ],

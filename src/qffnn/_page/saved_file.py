@@ -24,14 +24,14 @@ from qffnn.exercises._check import NUMBER
 FORMAT = 2
 
 HEADING = re.compile(rf"# Exercise ({NUMBER})\b(.*)")
-FIELD = re.compile(r"(book_version|name|function|given|code|words) *= *(.*?)\s*")
+FIELD = re.compile(r"(book_version|name|function|given|code|words)\s*=\s*(.*?)\s*")
 OPENING = re.compile("(r?)('''|\"\"\")")
 
 
 def read(content: bytes) -> Work:
     """The work in a saved file. A ValueError says why a file is not one."""
     text = decoded(content)
-    stated = re.search(r"^file_format *= *(\d+)", text, re.MULTILINE)
+    stated = re.search(r"^file_format\s*=\s*(\d+)", text, re.MULTILINE)
     if stated and int(stated[1]) > FORMAT:
         raise ValueError("it was saved by a later version of the book, which is needed to read it")
     work = _read(text) if stated else first_saved_file.read(text)
@@ -71,11 +71,13 @@ def _read(text: str) -> Work:
     number, solved = "", set()
     lines = enumerate(text.split("\n"), 1)
     for place, line in lines:
-        if heading := HEADING.match(line):
+        if heading := HEADING.match(" ".join(line.split())):  # mail makes no-break spaces
             number = heading[1]
             if heading[2].strip() == ", solved":
                 solved.add(number)
         elif field := FIELD.fullmatch(line):
+            if field[1] in ("code", "words") and not number:
+                raise ValueError(f"the answer in line {place} needs a heading, as # Exercise 1.1")
             if field[1] in sections[number]:
                 raise ValueError(f"line {place} gives `{field[1]}` a second time; keep only one")
             sections[number][field[1]] = _string(field[2], place, lines)
