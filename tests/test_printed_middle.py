@@ -55,7 +55,7 @@ def test_chapter_7_repeats_the_pieces_of_chapter_6_unchanged(code_cells):
 
     first, again = definitions(code_cells(6)), definitions(code_cells(7))
     repeated = first.keys() & again.keys()
-    assert len(repeated) == 9 and all(first[name] == again[name] for name in repeated)
+    assert len(repeated) == 7 and all(first[name] == again[name] for name in repeated)
 
 
 @pytest.mark.parametrize("tags", [1, 2, 4, 64])
@@ -93,7 +93,7 @@ def test_the_nested_trial_is_the_circuits(printed, terms):
 @pytest.mark.parametrize("p", [-1e-17, 0, 0.3, 0.5, 1, 1 + 1e-15])
 @pytest.mark.parametrize("grid, runs", [(2, 1), (7, 3), (44, 1)])
 def test_an_angle_is_read_with_the_packages_law(printed, p, grid, runs):
-    read_angle, rng = printed(6).read_angle, np.random.default_rng(0)
+    read_angle, rng = printed(7).read_angle, np.random.default_rng(0)
     values, law = median_law(min(max(p, 0), 1), grid, runs)
     ours = np.sin([read_angle(p, grid, runs, rng) for _ in range(300)]) ** 2
     assert same_law(ours, rng.choice(values, 300, p=law))

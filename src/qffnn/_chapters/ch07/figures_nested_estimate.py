@@ -135,7 +135,7 @@ def _measurement(ax: Axes, top: float, estimate: Estimate) -> None:
         f"Estimation finds θ ≈ {np.degrees(estimate.angle):.0f}°.",
         f"To stay short of 90°, take $k$ = {estimate.rounds}.",
         f"That gives the amplitude κ ≈ {kappa:.2f}.",
-        f"The length, norm ÷ κ, is {estimate.length:.2f}.",
+        f"So the length is {estimate.length:.2f}.",
     ]
     _lines(ax, 160, top + 30, lines, spacing=22)
 

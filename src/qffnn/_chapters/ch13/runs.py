@@ -65,8 +65,8 @@ def race(
     DataFrame
         Means over the seeds. A row has a "task" ("training", or "reading" one image), a "side", a
         "size" and a flag for each lever: "skipping", "centring", "small_start" and "pooling". Its
-        "operations" include its "queries", and its accuracies are "held_out" and "test".
-        "length", "ink" and "scale" describe a mean row of its first layer.
+        "operations" include its "queries" and its "update". Its accuracies are "held_out" and
+        "test". "length", "ink" and "scale" describe a mean row of its first layer.
     """
     split = _split(data)
     pooled = tuple(pool(part) if part.ndim == 2 else part for part in split)

@@ -177,6 +177,7 @@ def _entries(epsilons: tuple[float, ...], bills: list[Bill], pooling: int) -> It
             "skipping": pulled and not epsilons,
             "centring": pulled and bool(epsilons),
             "queries": bill.queries,
+            "update": bill.update,
             "operations": bill.total + pooling,
         }
 
