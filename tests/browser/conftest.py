@@ -21,12 +21,24 @@ FLAGS = ["--disable-quic", "--disable-gpu", "--js-flags=--max-optimization-level
 
 
 @pytest.fixture(scope="session")
-def browser():
-    chosen = os.environ.get("QFFNN_BROWSER")
-    executable = next(filter(None, map(shutil.which, [chosen] if chosen else USUAL_BROWSERS)), None)
-    if executable is None:
-        give_up = pytest.fail if os.environ.get("QFFNN_REQUIRE_BROWSER") == "1" else pytest.skip
-        give_up("no browser: install Chromium or Chrome, or set QFFNN_BROWSER to its path")
+def find_browser():
+    """The program that a variable names, or else the first of the usual ones that is installed."""
+
+    def find(variable, usual, advice):
+        chosen = os.environ.get(variable)
+        found = next(filter(None, map(shutil.which, [chosen] if chosen else usual)), None)
+        if found is None:
+            give_up = pytest.fail if os.environ.get("QFFNN_REQUIRE_BROWSER") == "1" else pytest.skip
+            give_up(f"{advice}, or set {variable} to its path")
+        return found
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def browser(find_browser):
+    advice = "no browser: install Chromium or Chrome"
+    executable = find_browser("QFFNN_BROWSER", USUAL_BROWSERS, advice)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=executable, args=FLAGS)
 

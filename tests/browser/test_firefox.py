@@ -3,9 +3,6 @@
 Playwright needs a Firefox of its own making. Marionette drives the one that a reader has.
 """
 
-import os
-import shutil
-
 import pytest
 from marionette_driver import By, Wait
 from marionette_driver.errors import NoSuchElementException, StaleElementException
@@ -84,13 +81,8 @@ class Reader:
 
 
 @pytest.fixture(scope="module")
-def executable():
-    chosen = os.environ.get("QFFNN_FIREFOX")
-    found = next(filter(None, map(shutil.which, [chosen] if chosen else USUAL_PLACES)), None)
-    if found is None:
-        give_up = pytest.fail if os.environ.get("QFFNN_REQUIRE_BROWSER") == "1" else pytest.skip
-        give_up("no Firefox: install it, or set QFFNN_FIREFOX to its path")
-    return found
+def executable(find_browser):
+    return find_browser("QFFNN_FIREFOX", USUAL_PLACES, "no Firefox: install it")
 
 
 @pytest.fixture(scope="module")
