@@ -19,7 +19,7 @@ from qffnn.weights import TrackedWeights
 
 FOLDER = Path(__file__).with_name("released")
 RECORDER = runpy.run_path(str(FOLDER / "record.py"))
-RELEASES = ["0d8b200", "bf7779a", "fdb4b9d", "5a96b22"]
+RELEASES = ["0d8b200", "bf7779a", "fdb4b9d", "5a96b22", "580e648"]
 MODELS = {
     release: pickle.loads(gzip.decompress((FOLDER / release / "models.pickle.gz").read_bytes()))
     for release in RELEASES

@@ -28,6 +28,7 @@ QUICK = [
     "fdb4b9d/15-your-experiments",
     "5a96b22/07-training",
     "5a96b22/playground",
+    "580e648/04-l2-bst",
 ]
 
 
