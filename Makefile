@@ -9,7 +9,7 @@ MOVED := $(shell [ -x $(BIN)/python ] && [ "`pwd -P`" = "`cat $(INSTALLED) 2>/de
 RUNS := QFFNN_RUNS="$$PWD/_build/runs"
 # A test process on each core. Threads, or a sweep's workers, on top of that would only compete.
 ONE_CORE := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 RAYON_NUM_THREADS=1
-KERNELS := LOKY_MAX_CPU_COUNT=1 PYTHONSTARTUP="$$PWD/book/_ext/collect_less_often.py"
+KERNELS := LOKY_MAX_CPU_COUNT=1 PYTHONSTARTUP="$$PWD/book/_ext/execution/collect_less_often.py"
 # Chromium puts a socket in TMPDIR, and a socket's path must be short.
 SHORT_TMPDIR := [ `printf %s "$$TMPDIR" | wc -c` -le 50 ] || export TMPDIR=/tmp;
 PYTEST := $(ONE_CORE) $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4

@@ -5,7 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [".*", "**/__pycache__", "**/node_modules", benchmarks, dist, src, tests]
 
 execute:
-  execute_notebooks: cache # filled by book/_ext/execute_chapters.py
+  execute_notebooks: cache # filled by book/_ext/execution
   timeout: 3600 # seconds for one cell
   stderr_output: remove
 
@@ -25,11 +25,10 @@ sphinx:
   local_extensions:
     api_examples: book/_ext
     downloads: book/_ext
-    execute_chapters: book/_ext
+    execution: book/_ext
     link_targets: book/_ext
     explorer_script: book/_ext
-    live_pages: book/_ext
-    live_workshop: book/_ext
+    live: book/_ext
     offline: book/_ext
     portable_markdown: book/_ext
     word_counts: book/_ext

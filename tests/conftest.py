@@ -1,59 +1,44 @@
 """What several test files share."""
 
-import ast
 import gc
-import symtable
 from functools import cache
-from pathlib import Path
 from types import SimpleNamespace
 
 import nbformat
 import pytest
+from paths import BOOK
+
+from qffnn._notebook.steps import Step, leaned_on, statements, steps_of
 
 # The browser tests build the whole book, so they run only when named: pytest tests/browser
-collect_ignore = ["browser", "numpy_alone.py"]
+collect_ignore = ["browser", "support"]
 
 # Importing and drawing make many objects and little garbage.
 gc.set_threshold(30_000)
 
-BOOK = Path(__file__).parents[1] / "book"
-
 
 class Printed:
-    """The functions, classes and imports of some code cells, each defined when first asked for.
-
-    Nothing else in the cells runs. Of two definitions of a name, the later counts.
-    """
+    """What some code cells define, each name made when first asked for, from just what it needs."""
 
     def __init__(self, cells, variables):
-        self._namespace = dict(variables)
-        self._definitions = {}
-        for cell in cells:
-            for statement in ast.parse(cell.source).body:
-                if isinstance(statement, ast.FunctionDef | ast.ClassDef):
-                    self._definitions[statement.name] = statement
-                elif isinstance(statement, ast.Import | ast.ImportFrom):
-                    for alias in statement.names:
-                        name = alias.asname or alias.name.partition(".")[0]
-                        self._definitions[name] = statement
+        self._variables = variables
+        self._steps = [
+            Step("", sets=step.sets) if step.sets & variables.keys() else step
+            for step in _steps_in(tuple(cell.source for cell in cells))
+        ]
 
     def __getattr__(self, name):
-        self._define(name)
-        if name not in self._namespace:
+        namespace = {"__name__": "printed"} | self._variables
+        for place in leaned_on(self._steps, *steps_of([name])):
+            exec(compile(self._steps[place].source, f"<printed {name}>", "exec"), namespace)
+        if name not in namespace:
             raise AttributeError(f"no cell defines or imports {name}")
-        return self._namespace[name]
-
-    def _define(self, name):
-        if name not in self._namespace and (statement := self._definitions.pop(name, None)):
-            for used in _globals_of(symtable.symtable(ast.unparse(statement), name, "exec")):
-                self._define(used)
-            exec(compile(ast.Module([statement], []), f"<printed {name}>", "exec"), self._namespace)
+        return vars(self).setdefault(name, namespace[name])
 
 
-def _globals_of(table):
-    yield from (symbol.get_name() for symbol in table.get_symbols() if symbol.is_global())
-    for child in table.get_children():
-        yield from _globals_of(child)
+@cache
+def _steps_in(sources):
+    return steps_of(statement for source in sources for statement in statements(source))
 
 
 @pytest.fixture(scope="session")

@@ -1,18 +1,27 @@
 // What the scripts are handed by the build and by the page, for the type checker.
 
-/** Written by `_ext/live_pages.py`. */
+/** Written by `_ext/live/scripts.py`. */
 declare module "*/generated.json" {
   const book: {
     scripts: string[];
+    /** The script of each part of Python that is loaded only when it is needed. */
+    bundles: Record<string, string>;
     /** Of every exercise, with a checker or without. */
     numbers: string[];
     version: string;
+    /** All that any exercise is given of its chapter. */
+    statements: { source: string; solutionOf: string }[];
     exercises: Record<
       string,
       {
         name: string;
         starter: string;
-        given: { name: string; source: string; needs: string[]; solution_of?: string }[];
+        /** Places in `statements`. */
+        given: number[];
+        /** For each name on offer, the places in `given` of what makes it. */
+        needs: Record<string, number[]>;
+        /** The imports, functions and classes that the reader has seen. */
+        defined: string[];
       }
     >;
   };

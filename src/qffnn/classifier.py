@@ -3,16 +3,16 @@
 import copy
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, NamedTuple, Self
+from collections.abc import Callable, Sequence
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qffnn._checks import Array, example_weights, whole_number
 from qffnn._fit.diagnosis import failure_to_learn
-from qffnn._fit.fingerprint import Fingerprint, fingerprint
+from qffnn._fit.fingerprint import fingerprint
+from qffnn._fit.resuming import Resumable, Run
 from qffnn._fit.watching import watchers
 from qffnn._runtime.backend import (
     BaseEstimator,
@@ -27,7 +27,7 @@ from qffnn._runtime.backend import (
 )
 from qffnn._runtime.ctrl_c import holding_ctrl_c
 from qffnn._runtime.interruption import Interruption, as_interruption
-from qffnn._runtime.journal import Page, begin_writing, leave_page, take_page
+from qffnn._runtime.journal import begin_writing, leave_page, take_page
 from qffnn.cost import CostTracker
 from qffnn.estimators import Estimator, Exact
 from qffnn.network import Estimators, Network, listed_estimators
@@ -37,46 +37,10 @@ from qffnn.update import SampledUpdate
 FLOATS = [np.float64, np.float32]
 # `train` looks for NaN and infinity, so the data need not be read for them twice.
 _FORM = {"accept_sparse": "csr", "dtype": FLOATS, "order": "C", "ensure_all_finite": False}
+_Run = Run  # the name under which releases up to 0.5 pickled it
 
 
-class _Run(NamedTuple):
-    """The training that one call asked for, and how far it has got."""
-
-    seed: int | list[int]
-    batch_size: int
-    n_iter: int
-    n_rows: int
-    is_weighted: bool
-    finished: int = 0
-    # These two are made when it is cut short. Version 0.3 pickled neither.
-    data: Fingerprint | None = None
-    page: Page | None = None
-
-    @property
-    def is_fit(self) -> bool:
-        """`partial_fit` seeds its runs with a list."""
-        return isinstance(self.seed, int)
-
-    def difference(self, x: Array, y: Array, sample_weight: ArrayLike | None) -> str | None:
-        """What sets these data apart from the run's own, if anything."""
-        if (len(y), sample_weight is not None) != (self.n_rows, self.is_weighted):
-            weighted = "with" if self.is_weighted else "without"
-            return f"it had {self.n_rows} rows, {weighted} sample_weight"
-        return self.data.difference(fingerprint(x, y, sample_weight)) if self.data else None
-
-    def pipeline_advice(self, x: Array) -> str:
-        """If `x` has the sizes of the run's own data, it has been through `transform` already."""
-        again = (
-            "A step that treats its training data differently, as TargetEncoder does, needs "
-            "pipe[-1].resume(pipe[:-1].fit_transform(X, y), y), and must have been seeded"
-        )
-        if self.data and self.data.x.resembles(x):
-            return f"In a Pipeline, pass what reached this model. {again}"
-        usual = "pipe[-1].resume(pipe[:-1].transform(X), y)"
-        return f"In a Pipeline, pass what reached this model: {usual}. {again}"
-
-
-class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
+class QuantumMLPClassifier(Resumable, ClassifierMixin, BaseEstimator):
     """An (ε, γ)-feedforward network, in training and in evaluation alike.
 
     Standardise the features first. They may be sparse. A fit that does little better than
@@ -140,9 +104,6 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
     """
 
     _tracker: CostTracker | None = None  # kept for partial_fit
-    _unfinished: _Run | Callable | None = None  # in a pickle of version 0.3, a method to call again
-    # What a call that finished no step had set up. It waits here, so that the earlier fit stays.
-    _unstarted: dict[str, Any] | None = None
     update: SampledUpdate | None = None  # for models that were pickled without one
 
     def __init__(
@@ -216,7 +177,7 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
             x, y = self._examples(X, y, reset=True)
             classes, labels = np.unique(y, return_inverse=True)
             seed = self._start(x, classes, "y")
-            run = _Run(seed, self.batch_size, self.n_iter, len(y), sample_weight is not None)
+            run = Run(seed, self.batch_size, self.n_iter, len(y), sample_weight is not None)
             self._train(x, labels, sample_weight, run)
         self._warn_if_nothing_was_learned(x, labels, sample_weight)
         return self
@@ -248,7 +209,7 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
                 n_rows = int(np.count_nonzero(example_weights(sample_weight, n_rows)))
             size = min(whole_number(self.batch_size, "batch_size"), n_rows)
             seed, n_iter = [self._evaluation_seed, self.n_iter_, 1], math.ceil(n_rows / size)
-            run = _Run(seed, size, n_iter, len(y), sample_weight is not None)
+            run = Run(seed, size, n_iter, len(y), sample_weight is not None)
             self._train(x, labels, sample_weight, run)
         return self
 
@@ -282,56 +243,6 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
         if run.is_fit:
             self._warn_if_nothing_was_learned(x, labels, sample_weight)
         return self
-
-    def _switch_to_the_run_on(self, x: Array, y: Array, sample_weight: ArrayLike | None) -> _Run:
-        """Of the calls that were cut short, take up the one that was given these data."""
-        refusals = []
-        for state in (self._fitted_state(), self._unstarted or {}):
-            if (run := state.get("_unfinished")) is None:
-                continue
-            if (difference := run.difference(x, y, sample_weight)) is None:
-                self._set_fitted_state(state)
-                return run
-            refusals.append(f"{difference}. {run.pipeline_advice(x)}")
-        raise ValueError(
-            f"resume needs the data of the call that was cut short, but {refusals[0]}. "
-            "On other data, partial_fit trains on from the kept steps, and fit starts again"
-        )
-
-    @contextmanager
-    def _undone_on_failure(self) -> Iterator[None]:
-        """Only an `Interruption` keeps its steps. A call with none is set aside for `resume`."""
-        before = self._fitted_state()
-        try:
-            yield
-        except Interruption as stop:
-            run, earlier = self._unfinished, before.get("_unfinished")
-            stop.advice = "Any steps before it are kept. To carry on, call the model's resume(X, y)"
-            if isinstance(run, _Run) and not run.finished:
-                self._unstarted = self._fitted_state()
-                self._set_fitted_state(before)
-                if isinstance(earlier, _Run):
-                    stop.advice = (
-                        f"The call that was cut short before this one keeps its {earlier.finished} "
-                        "steps. The model's resume(X, y) carries on that one, if given its data"
-                    )
-                else:
-                    self._unfinished = None
-            raise
-        except GeneratorExit:  # this was never left, and is being collected
-            raise
-        except BaseException:
-            self._set_fitted_state(before)
-            raise
-
-    def _fitted_state(self) -> dict[str, Any]:
-        ours = ("_evaluation_seed", "_tracker", "_unfinished")
-        return {k: v for k, v in vars(self).items() if k.endswith("_") or k in ours}
-
-    def _set_fitted_state(self, state: dict[str, Any]) -> None:
-        for name in self._fitted_state():
-            delattr(self, name)
-        self.__dict__.update(state)
 
     def _warn_if_nothing_was_learned(
         self, x: Array, labels: Array, sample_weight: ArrayLike | None
@@ -381,7 +292,7 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
             )
         self._tracker = self._tracker if self.track_cost else None
 
-    def _train(self, x: Array, labels: Array, sample_weight: ArrayLike | None, run: _Run) -> None:
+    def _train(self, x: Array, labels: Array, sample_weight: ArrayLike | None, run: Run) -> None:
         for name in ("inner_product", "backward_inner_product"):
             listed_estimators(getattr(self, name), name)
         start, curve = (self.network_, self._tracker), self.loss_curve_
@@ -402,7 +313,7 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
             raise stop from None
 
     def _remaining_steps(
-        self, x: Array, labels: Array, sample_weight: ArrayLike | None, run: _Run
+        self, x: Array, labels: Array, sample_weight: ArrayLike | None, run: Run
     ) -> Array:
         if run.finished and run.finished == run.n_iter:
             return np.empty(0)
@@ -429,7 +340,7 @@ class QuantumMLPClassifier(ClassifierMixin, BaseEstimator):
             first_iteration=run.finished + 1,
         )
 
-    def _record(self, curve: Array, losses: Array, unfinished: _Run | None) -> None:
+    def _record(self, curve: Array, losses: Array, unfinished: Run | None) -> None:
         self._unfinished, self.loss_curve_ = unfinished, np.concatenate([curve, losses])
         if len(self.loss_curve_):
             self.cost_ = self._tracker.result() if self._tracker else None

@@ -7,10 +7,10 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from qffnn._commands import grade, marks
 from qffnn._commands.chapters import write_chapters
+from qffnn._commands.grade import grade
+from qffnn._marking.runner import SECONDS
 from qffnn._runtime.terminal import quoted, spell_out_missing_letters, spelled
-from qffnn.answers._runner import SECONDS
 from qffnn.datasets import load_mnist
 from qffnn.experiments import Reproduction, reproduce_iris, reproduce_mnist
 
@@ -18,7 +18,8 @@ from qffnn.experiments import Reproduction, reproduce_iris, reproduce_mnist
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     spell_out_missing_letters()
-    arguments = _parser().parse_args(argv)
+    command = list(sys.argv[1:] if argv is None else argv)
+    arguments = _parser(command).parse_args(command)
     try:
         arguments.run(arguments)
     except (OSError, ValueError, RuntimeError) as error:
@@ -29,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(command: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="qffnn", description="Quantum algorithms for feedforward neural networks."
     )
@@ -48,14 +49,15 @@ def _parser() -> argparse.ArgumentParser:
     warning = "It runs the students' code with your rights, and is no sandbox."
     grading = commands.add_parser("grade", help=about, description=about, epilog=warning)
     option = grading.add_argument
-    option("files", nargs="+", type=Path, metavar="FILES", help="files, or folders of them")
+    option("files", nargs="+", type=Path, metavar="FILES", help="files, folders or zips of them")
+    option("--by-student", action="store_true", help="a row for each student, not for each file")
     option("--csv", type=Path, metavar="FILE", help="write the table here, instead of printing it")
     option("--feedback", type=Path, metavar="DIR", help="write each student's verdicts here")
     option("--exercises", metavar="LIST", help="exercises or chapters, as in 1.1,4,B (default all)")
     option("--seed", type=int, default=0, help="chooses the checkers' inputs (default 0)")
     option("--timeout", type=float, default=SECONDS, help=f"seconds an answer (default {SECONDS})")
     option("--jobs", type=int, default=-1, help="answers at a time (default: one for each core)")
-    grading.set_defaults(run=_grade)
+    grading.set_defaults(run=lambda arguments: grade(arguments, command))
 
     about = "train the paper's networks, and print our table beside the paper's"
     reproduce = commands.add_parser("reproduce", help=about, description=about)
@@ -90,27 +92,6 @@ def _chapters(arguments: argparse.Namespace) -> None:
     if not all(map(find_spec, ["jupyterlab", "qiskit_aer", "qiskit_ibm_runtime"])):
         print("They need qffnn's extras: install it again, with [lab,ibm] after its name")
     print(f"Open them with: jupyter lab {quoted(str(arguments.folder))}")
-
-
-def _grade(arguments: argparse.Namespace) -> None:
-    exercises, files = grade.book_exercises(), grade.files_in(arguments.files)
-    if arguments.exercises is not None:
-        exercises = grade.chosen(exercises, arguments.exercises)
-    marks.prepare(arguments.csv, arguments.feedback, files.values())
-    marked = grade.mark(files, exercises, arguments.seed, arguments.timeout, arguments.jobs)
-    try:
-        if arguments.feedback:
-            marks.write_feedback(arguments.feedback, marked, exercises, arguments.seed)
-            print(f"Wrote the verdicts on {len(marked)} file(s) to {arguments.feedback}")
-        if arguments.csv:
-            marks.write_csv(arguments.csv, marked, exercises)
-    except OSError:
-        print(marks.table(marked, exercises))  # so that the run is not lost
-        raise
-    written = f"Wrote the marks of {len(marked)} file(s) to {arguments.csv}"
-    print(written if arguments.csv else marks.table(marked, exercises))
-    for note in marks.notes(marked):
-        print(note)
 
 
 def _iris(arguments: argparse.Namespace) -> None:

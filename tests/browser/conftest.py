@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 from filelock import FileLock
+from paths import ROOT
 from playwright.sync_api import sync_playwright
 
-ROOT = Path(__file__).parents[2]
 USUAL_BROWSERS = [
     "chromium",
     "chromium-browser",

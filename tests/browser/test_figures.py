@@ -1,15 +1,13 @@
 """A phone shrinks a figure to its column, and the figure's text must survive that."""
 
 import json
-from pathlib import Path
 
 import pytest
 from bs4 import BeautifulSoup
+from paths import NOTEBOOKS
 
 from qffnn.figures._phone import COLUMN, SMALLEST_TEXT
 from qffnn.figures.style import figure, image_tag, picture
-
-NOTEBOOKS = sorted((Path(__file__).parents[2] / "book").glob("*.ipynb"))
 
 
 def too_small(html):

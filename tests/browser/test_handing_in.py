@@ -4,12 +4,13 @@ import ast
 from pathlib import Path
 
 import pytest
+from paths import ROOT
 from playwright.sync_api import expect
 
-from qffnn._commands.grade import book_exercises
+from qffnn._marking.grading import book_exercises
 from qffnn._page import saved_file
 
-RELEASED = Path(__file__).parents[1] / "released/5a96b22/answers.py.txt"
+RELEASED = ROOT / "tests/released/5a96b22/answers.py.txt"
 PATIENCE = 300_000  # milliseconds
 RIGHT = "def neurons_and_edges(s):\n    return sum(s), np.dot(s[1:], s[:-1])"
 # As in Firefox, where each page from file:// has a storage of its own.
@@ -76,7 +77,7 @@ def test_a_file_holds_the_name_the_words_and_all_that_was_typed(reader):
     work = saved_file.read(file := save(page))
     ast.parse(file)
     assert (work.name, work.words) == ("Zoë", {"10.1": "Not <b>$x$</b>,\nI think."})
-    assert work.book_version in (Path(__file__).parents[2] / "pyproject.toml").read_text()
+    assert work.book_version in (ROOT / "pyproject.toml").read_text()
     assert {number: answer.code for number, answer in work.answers.items()} == typed
     assert work.answers["5.1"].given == ""
     assert "the book's solution of exercise 5.1\ndef answer" in work.answers["5.2"].given

@@ -7,13 +7,13 @@ import secrets
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import nbformat
 import pytest
+from paths import ROOT
 from playwright.sync_api import expect
 
-CHAPTER = Path(__file__).parents[2] / "book" / "04-l2-bst.ipynb"
+CHAPTER = ROOT / "book" / "04-l2-bst.ipynb"
 PATIENCE_SECONDS = 300
 PLAYGROUND = CHAPTER.with_name("playground.ipynb")
 # This joins the chapter, as the playground does, to save starting a second JupyterLab.

@@ -1,15 +1,14 @@
 """Nothing that a reader typed is lost, and a tick is about the code that is there."""
 
 import json
-import runpy
-from pathlib import Path
 
 import pytest
+from exercise_box import Exercise
+from paths import ROOT
 from playwright.sync_api import expect
 
-Exercise = runpy.run_path(Path(__file__).with_name("exercise_box.py"))["Exercise"]
 RIGHT = "def neurons_and_edges(sizes):\n    return sum(sizes), np.dot(sizes[1:], sizes[:-1])"
-RELEASED = sorted(Path(__file__).parents[1].glob("released/*/local_storage.json"))
+RELEASED = sorted(ROOT.glob("tests/released/*/local_storage.json"))
 CHANGED = "The code has changed since it was checked."
 SOLVED = json.dumps({"code": RIGHT, "solved": True, "outcome": "verdict"})
 

@@ -2,12 +2,11 @@
 
 import json
 import re
-from pathlib import Path
 
 import pytest
+from paths import NOTEBOOKS
 from playwright.sync_api import expect
 
-NOTEBOOKS = sorted((Path(__file__).parents[2] / "book").glob("*.ipynb"))
 PATIENCE = 600_000  # milliseconds
 SILENT = "Done. This cell prints nothing."
 NUMBER = re.compile(r"-?\d[\d,]*\.?\d*(?:e[-+]\d+)?")

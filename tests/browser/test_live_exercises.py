@@ -1,21 +1,19 @@
 """The exercises, answered in the page."""
 
 import re
-import runpy
 import subprocess
 import sys
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 
 import nbformat
 import pytest
+from exercise_box import Exercise
+from paths import BOOK
 from playwright.sync_api import expect
 
-BOOK = Path(__file__).parents[2] / "book"
 RIGHT = "def neurons_and_edges(sizes):\n    return sum(sizes), np.dot(sizes[1:], sizes[:-1])"
-Exercise = runpy.run_path(Path(__file__).with_name("exercise_box.py"))["Exercise"]
 
 
 def solutions(path):

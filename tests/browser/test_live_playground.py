@@ -4,15 +4,15 @@ import json
 import re
 import subprocess
 import sys
-from pathlib import Path
 
+from paths import ROOT
 from playwright.sync_api import expect
 
-from qffnn._page.playground.loading import PROGRAM
-from qffnn._page.playground.twins import Settings, Twins
+from qffnn._playground.loading import PROGRAM
+from qffnn._playground.twins import Settings, Twins
 
 PATIENCE = 300_000  # milliseconds
-STORED_BY_5A96B22 = Path(__file__).parents[1] / "released/5a96b22/local_storage.json"
+STORED_BY_5A96B22 = ROOT / "tests/released/5a96b22/local_storage.json"
 
 
 def press(page, name):
@@ -196,7 +196,7 @@ def test_without_javascript_it_shows_a_finished_run_and_its_program(browser, sit
 
 
 def test_the_benchmark_runs(live_site):
-    script = Path(__file__).parents[2] / "benchmarks/in_browser.py"
+    script = ROOT / "benchmarks/in_browser.py"
     command = [sys.executable, script, "--quick", "--site", live_site]
     table = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
     assert len(re.findall(r"\| [\d.]+\D* \| [\d.]+", table)) == 13

@@ -1,12 +1,12 @@
 """The workshop in the page: one reader, from no parts to all six."""
 
 import re
-from pathlib import Path
 
 import nbformat
+from paths import ROOT
 from playwright.sync_api import expect
 
-CELLS = nbformat.read(Path(__file__).parents[2] / "book/workshop.ipynb", 4).cells
+CELLS = nbformat.read(ROOT / "book/workshop.ipynb", 4).cells
 SOLUTIONS = {
     re.search(r'check\("(B\.\d)"', cell.source)[1]: cell.source
     for cell in CELLS

@@ -4,9 +4,10 @@ import base64
 import json
 import re
 import tomllib
-from pathlib import Path
 
-CONTENTS = Path(__file__).parents[2] / "book/_live/pyodide-contents.toml"
+from paths import ROOT
+
+CONTENTS = ROOT / "book/_live/runtime/pyodide-contents.toml"
 
 
 def test_each_part_of_pyodides_binary_has_its_holders_and_its_terms(live_site):

@@ -7,10 +7,10 @@ from urllib.parse import urlencode
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
+from paths import ROOT
 from playwright.sync_api import expect
 from sphinx_external_toc.parsing import parse_toc_yaml
 
-ROOT = Path(__file__).parents[2]
 PAGES = [Path(name).with_suffix("").as_posix() for name in parse_toc_yaml(ROOT / "_toc.yml")]
 CHAPTERS = [name for name in PAGES if (ROOT / f"{name}.ipynb").exists()]
 

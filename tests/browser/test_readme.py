@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
-from pathlib import Path
 
 import pytest
 from bs4 import BeautifulSoup
+from paths import ROOT
 
-README = Path(__file__).parents[2] / "README.md"
+README = ROOT / "README.md"
 
 
 def parsed(name, accuracy, operations):

@@ -4,18 +4,11 @@ import os
 from pathlib import Path
 
 from qffnn._commands.handout import without_solutions
+from qffnn._notebook.cells import book_folder
 from qffnn._runtime.files import write_whole
 
 PAGE_SUFFIXES = {".ipynb", ".md", ".bib"}
-
-
-def book_folder() -> Path:
-    """Where the pages are: inside an installed package, or beside `src` in a checkout."""
-    package = Path(__file__).parents[1]
-    for folder in (package / "book", package.parents[1] / "book"):
-        if any(folder.glob("*.ipynb")):
-            return folder
-    raise FileNotFoundError(f"the notebooks are missing from {package}; reinstall qffnn")
+NOT_FOR_STUDENTS = {"benchmarks.md", "contributing.md"}
 
 
 def write_chapters(destination: Path, solutions: bool = True) -> tuple[list[str], list[str]]:
@@ -25,6 +18,8 @@ def write_chapters(destination: Path, solutions: bool = True) -> tuple[list[str]
     destination.mkdir(parents=True, exist_ok=True)
     written, kept = [], []
     for page in sorted(p for p in book_folder().iterdir() if p.suffix in PAGE_SUFFIXES):
+        if page.name in NOT_FOR_STUDENTS and not solutions:
+            continue
         content, target = page.read_bytes(), destination / page.name
         if page.suffix == ".ipynb" and not solutions:
             content = without_solutions(content)

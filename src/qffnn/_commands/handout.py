@@ -3,7 +3,8 @@
 import json
 from typing import Any
 
-from qffnn._commands.notebooks import SOLUTION_FOLD, STATED, YOUR_ANSWER, Cell, exercises_in
+from qffnn._notebook.cells import Cell
+from qffnn._notebook.exercises import SOLUTION_FOLD, STATED, YOUR_ANSWER, YOUR_NAME, exercises_in
 
 
 def without_solutions(content: bytes) -> bytes:
@@ -24,6 +25,8 @@ def without_solutions(content: bytes) -> bytes:
                 kept.append(_prose(f"{stored['id']}-{place}", prose.strip()))
             elif prose.strip():
                 kept.append(stored | {"source": prose.splitlines(keepends=True)})
+    if exercises:
+        kept.insert(0, _prose("your-name", f"{YOUR_NAME} "))
     text = json.dumps(notebook | {"cells": kept}, indent=1, ensure_ascii=False)
     return f"{text}\n".encode()
 

@@ -1,1 +1,1 @@
-"""Around a fit of the classifier: warning of a failure to learn, and recognising its data."""
+"""Around a fit of the classifier: warning of a failure to learn, and resuming on the same data."""

@@ -1,1 +1,4 @@
-"""What Python does in the HTML book: the worker, the reader's code and the playground."""
+"""What Python does in the HTML book: the worker, and an adapter for each of its jobs.
+
+All of it needs NumPy alone, but for `svg` and `stand_ins`, which come in with Matplotlib.
+"""

@@ -1,29 +1,29 @@
-"""What the HTML book's worker calls. Requests and replies are JSON, and it needs NumPy alone."""
+"""What the HTML book's worker calls. `book/_live/python/protocol.d.ts` types all that passes."""
 
 import builtins
 import inspect
-import io
 import json
 import sys
 import warnings
 from collections.abc import Callable
-from contextlib import redirect_stderr, redirect_stdout
-from pkgutil import resolve_name
+from importlib import import_module
 from typing import Any
 
-from qffnn._page import reader_code
+from qffnn._page import bundles
+from qffnn._reader.errors import described
+from qffnn._reader.outputs import Outputs, shortened, shown_in, text_of
+from qffnn._reader.running import caveats
 
-# A request names its job, and gives the job's arguments. Each job is imported when first wanted.
-# A class is made once and then called, so it can keep state. A job with a parameter named `report`
-# is handed a function that sends the page a value at once.
+# Each job is imported when first wanted. A class is made once and then called, so it can keep
+# state. Beside the request's arguments, a job may take `report`, which sends the page a value at
+# once, and `limit`, which has it interrupted after so many seconds, or never for 0.
 JOBS = {
     "cell": "qffnn._page.cells:Session",
+    "check": "qffnn._page.answers:check",
+    "frame": "qffnn._page.frames:Frames",
+    "read": "qffnn._page.answers:read",
     "train": "qffnn._page.workshop:train",
-    "check": "qffnn._page.judging:judge",
-    "frame": "qffnn._page.playground.frames:Frames",
-    "read": "qffnn._page.saved_file:for_the_page",
 }
-LONGEST_TEXT = 4000
 _LIBRARIES = {
     "matplotlib": "Matplotlib",
     "numba": "Numba",
@@ -32,36 +32,40 @@ _LIBRARIES = {
     "sklearn": "scikit-learn",
 }
 
-Send = Callable[[str], None]
-
 
 class Worker:
-    def __init__(self) -> None:
-        self._jobs: dict[str, Callable[..., dict[str, Any]]] = {}
-        self._printed = _Printed()  # one for good, since a logger keeps the stream that it met
+    """`post` is given each message for the page, as JSON. The last of a job's is its reply."""
 
-    def reply(self, request: str, show: Send, report: Send = lambda _: None) -> str:
-        """Do a job. `show` is given what it prints at once, in case it never ends."""
-        asked, printed = json.loads(request), self._printed
-        printed.begin(show)
-        sys.stdin = _NoKeyboard()
-        # Entering catch_warnings also lets a warning be shown again in each job.
-        with redirect_stdout(printed), redirect_stderr(printed), warnings.catch_warnings():
+    def __init__(
+        self, post: Callable[[str], None], limit: Callable[[float], None] = lambda _: None
+    ) -> None:
+        self._post = lambda message: post(_as_json(message))
+        self._offered = {"report": lambda value: self._post({"report": value}), "limit": limit}
+        self._jobs: dict[str, Callable[..., dict[str, Any]]] = {}
+        self._outputs = Outputs()
+
+    def answer(self, request: str) -> None:
+        asked, outputs = json.loads(request), self._outputs
+        outputs.begin(lambda place, output: self._post({"place": place, "output": output}))
+        with shown_in(outputs):
             try:
-                job = self._job(asked.pop("job"))
-                if "report" in inspect.signature(job).parameters:
-                    asked["report"] = lambda value: report(_as_json(value))
-                reply = job(**asked)
+                job = self._job(asked["job"])
+                taken = inspect.signature(job).parameters.keys() & self._offered.keys()
+                reply = job(**asked["arguments"], **{it: self._offered[it] for it in taken})
+            except bundles.Missing as missing:
+                return self._post({"lacks": str(missing)})
             except BaseException as error:  # exit() too
-                reply = {"error": reader_code.described(error)}
-        told = {key: _cut(reply[key]) for key in ("error", "verdict") if reply.get(key)}
-        if caveats := reader_code.caveats("\n".join([printed.text, *told.values()])):
-            reply["notes"] = list(dict.fromkeys([*reply.get("notes", []), *caveats]))
-        return _as_json(reply | told)
+                reply = {"error": shortened(described(error))}
+        rows = reply["verdict"]["rows"] if "verdict" in reply else []
+        told = [text_of(outputs.listed()), *(row["text"] for row in rows)]
+        self._post(
+            {"reply": reply | {"outputs": outputs.listed(), "notes": caveats("\n".join(told))}}
+        )
 
     def _job(self, name: str) -> Callable[..., dict[str, Any]]:
         if name not in self._jobs:
-            job = resolve_name(JOBS[name])
+            module, _, function = JOBS[name].partition(":")
+            job = getattr(import_module(module), function)
             self._jobs[name] = job() if isinstance(job, type) else job
         return self._jobs[name]
 
@@ -74,32 +78,9 @@ def _as_json(value: Any) -> str:
     return text
 
 
-class _Printed(io.TextIOBase):
-    def begin(self, show: Send) -> None:
-        self._show, self.text = show, ""
-
-    def write(self, text: str) -> int:
-        if text and len(self.text) <= LONGEST_TEXT:
-            shown = _cut(text, LONGEST_TEXT - len(self.text))
-            self.text += shown
-            self._show(shown)
-        return len(text)
-
-    def close(self) -> None:
-        """It outlives any one job."""
-
-
-class _NoKeyboard(io.StringIO):
-    def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
-        raise EOFError("input() has no keyboard here. Write the value in the code.")
-
-
-def _cut(text: str, room: int = LONGEST_TEXT) -> str:
-    return text if len(text) <= room else f"{text[:room]}\n… cut at {LONGEST_TEXT:,} characters"
-
-
-def explain_missing_modules() -> None:
-    """Pyodide's own message would send the reader to an installer that the page lacks."""
+def reword_python() -> None:
+    """Pyodide's own messages would name files and an installer that the reader cannot reach."""
+    warnings.formatwarning = lambda text, kind, *_, **__: f"{kind.__name__}: {text}\n"  # type: ignore[assignment]
     usual = builtins.__import__
 
     def importing(name: str, *arguments: Any, **options: Any) -> Any:
@@ -114,8 +95,8 @@ def explain_missing_modules() -> None:
             user = "this part of qffnn" if name == "qffnn" else name
             what = library if is_asked_for else f"{user} needs {library}, which"
             raise ModuleNotFoundError(
-                f"{what} is not in this page. The page has only NumPy and Python's standard "
-                "library. This needs the notebook, which is linked under the title.",
+                f"{what} is not in this page. "
+                "This needs the notebook, which is linked under the title.",
                 name=error.name,
             ) from None
 

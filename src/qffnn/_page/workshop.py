@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from qffnn._page.isolation import isolated
-from qffnn._page.judging import namespace_of
+from qffnn._marking.judging import namespace_of
+from qffnn._page import bundles
+from qffnn._reader.isolation import Isolation
 from qffnn.exercises._workshop.program import STEPS
 from qffnn.exercises._workshop.run import Run, server_of
 
@@ -22,7 +23,8 @@ def train(
 ) -> dict[str, Any]:
     """An answer has a `number`, `name`, `given` and `code`, and says if it was `stopped`."""
     parts, servers = {}, {}
-    with isolated() as libraries:
+    bundles.require_for(answer["code"] for answer in answers)
+    with Isolation() as isolation:
         for answer in answers:
             number, name = answer["number"], answer["name"]
             if answer["stopped"] and not failing:  # it would probably hang again
@@ -31,7 +33,7 @@ def train(
             report({"checking": number})
             try:
                 parts[number] = namespace_of(name, answer["given"], answer["code"])[name]
-                libraries.restore("qffnn")
+                isolation.restore("qffnn")
                 servers[number] = server_of(number, parts[number], failing)
             except (Exception, SystemExit):
                 servers[number] = BROKEN

@@ -1,1 +1,2 @@
-"""Plumbing that knows nothing of the algorithm: threads, progress, files, the code's version."""
+"""What a run needs around it: the back end, threads, progress, files, the code's version, and the
+means to stop a training at a whole step and to carry it on."""

@@ -1,6 +1,7 @@
-"""The one place that looks at what is installed. The core needs NumPy alone, as in the HTML book.
+"""Which libraries the core runs on. It needs NumPy alone, as in the HTML book.
 
 It takes every other library's names from here, and gets a stand-in where that library is missing.
+Without Numba it gets `_kernel/vectorised`, so a change to a kernel must be made to its twin too.
 """
 
 from importlib import import_module

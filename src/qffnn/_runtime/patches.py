@@ -20,6 +20,11 @@ UNWATCHED = (
     "_runtime.patches",
     "exercises",
     "figures",
+    "_notebook",
+    "_reader",
+    "_marking",
+    "_page",
+    "_playground",
     "_chapters.*.figures",
     "_released.figures",
 )
@@ -154,4 +159,5 @@ class _Finder:
         return spec
 
 
-sys.meta_path.insert(0, _Finder)
+if sys.platform != "emscripten":  # the HTML book keeps no result, and must start quickly
+    sys.meta_path.insert(0, _Finder)

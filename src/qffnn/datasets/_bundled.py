@@ -9,8 +9,8 @@ from .._runtime.backend import require
 from ._dataset import Dataset
 
 TEST_FRACTION = 0.2
-# The build of the HTML book writes scikit-learn's table here, in the copy that it hands the page.
-IRIS_IN_THE_PAGE = Path(__file__).with_name("iris.txt")
+# The build of the HTML book writes scikit-learn's tables here, in the copy that it hands the page.
+IN_THE_PAGE = {name: Path(__file__).with_name(f"{name}.npy") for name in ("iris", "digits")}
 
 
 def load_iris(seed: int = 0, *, standardise: bool = True) -> Dataset:
@@ -38,25 +38,8 @@ def load_iris(seed: int = 0, *, standardise: bool = True) -> Dataset:
     >>> x_train.shape, x_test.shape
     ((120, 4), (30, 4))
     """
-    table = iris_table()
-    x, y = table[:, :-1], table[:, -1].astype(np.int64)
-    # The draws of scikit-learn's stratified train_test_split, which the page does not have.
-    rng = np.random.RandomState(whole_number(seed, "seed", 0))
-    species = np.array([rng.permutation(np.flatnonzero(y == label)) for label in np.unique(y)])
-    n_test = round(TEST_FRACTION * species.shape[1])
-    train, test = (rng.permutation(part.ravel()) for part in np.hsplit(species, [-n_test]))
-    data = Dataset(x[train], y[train], x[test], y[test])
+    data = _split(table_of("iris"), seed)
     return _as_float32(_standardised(data, axis=0) if standardise else data)
-
-
-def iris_table() -> Array:
-    """Each flower's four measurements, and then its species."""
-    if IRIS_IN_THE_PAGE.exists():
-        return np.loadtxt(IRIS_IN_THE_PAGE)
-    require("sklearn", "load_iris")
-    from sklearn import datasets
-
-    return np.column_stack(datasets.load_iris(return_X_y=True))
 
 
 def load_digits(seed: int = 0) -> Dataset:
@@ -81,16 +64,42 @@ def load_digits(seed: int = 0) -> Dataset:
     >>> digits.x_train.shape, digits.x_test.shape
     ((1437, 64), (360, 64))
     """
-    require("sklearn", "load_digits")
-    from sklearn import datasets
-    from sklearn.model_selection import train_test_split
+    return _as_float32(_standardised(_split(table_of("digits"), seed), axis=None))
 
-    x, y = datasets.load_digits(return_X_y=True)
-    x_train, x_test, y_train, y_test = train_test_split(
-        x, y, test_size=TEST_FRACTION, stratify=y, random_state=whole_number(seed, "seed", 0)
+
+def table_of(name: str) -> Array:
+    """Each example's features, and then its label."""
+    if IN_THE_PAGE[name].exists():
+        return np.load(IN_THE_PAGE[name])
+    require("sklearn", f"load_{name}")
+    from sklearn import datasets
+
+    return np.column_stack(getattr(datasets, f"load_{name}")(return_X_y=True))
+
+
+def _split(table: Array, seed: int) -> Dataset:
+    """By the draws of scikit-learn's stratified train_test_split, which the page does not have."""
+    x, y = table[:, :-1], table[:, -1].astype(np.int64)
+    rng = np.random.RandomState(whole_number(seed, "seed", 0))
+    sizes, n_test = np.bincount(y.astype(int)), int(np.ceil(TEST_FRACTION * len(y)))
+    in_training = _shares(sizes, len(y) - n_test, rng)
+    _shares(sizes - in_training, n_test, rng)  # it takes all the rest, but may draw
+    classes = [rng.permutation(np.flatnonzero(y == label)) for label in range(len(sizes))]
+    parts = zip(
+        *(np.split(it, [n]) for it, n in zip(classes, in_training, strict=True)), strict=True
     )
-    data = Dataset(x_train, y_train.astype(np.int64), x_test, y_test.astype(np.int64))
-    return _as_float32(_standardised(data, axis=None))
+    train, test = (rng.permutation(np.concatenate(part)) for part in parts)
+    return Dataset(x[train], y[train], x[test], y[test])
+
+
+def _shares(sizes: Array, total: int, rng: np.random.RandomState) -> Array:
+    """`total` places in proportion to `sizes`. Those left go to the largest remainders, by lot."""
+    remainders, shares = np.modf(sizes / sizes.sum() * total)
+    for remainder in np.unique(remainders)[::-1]:
+        if left := total - int(shares.sum()):
+            tied = np.flatnonzero(remainders == remainder)
+            shares[rng.choice(tied, min(left, len(tied)), replace=False)] += 1
+    return shares.astype(int)
 
 
 def _standardised(data: Dataset, axis: int | None) -> Dataset:

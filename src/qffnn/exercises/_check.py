@@ -1,7 +1,6 @@
 """Trying a reader's function on fresh inputs, and saying what happened."""
 
 import re
-import textwrap
 from collections.abc import Mapping
 from importlib import import_module
 from importlib.util import find_spec
@@ -11,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from qffnn._checks import Seed
+from qffnn._notebook.exercises import NUMBER
+from qffnn._reader.errors import described
 from qffnn.exercises._case import Case, close
-from qffnn.exercises._errors import described
 from qffnn.exercises._hints import Answer, likely_mistake, missing_return, wrong_kind
+from qffnn.exercises._verdict import Row, Verdict
 from qffnn.exercises._watching import Slip, Unwritten, answer_to, as_plain_calls
-
-NUMBER = r"(?:\d+|B)\.\d+"  # B is "Build it yourself"
 
 
 def check(exercise: str, function: Answer, rng: Seed = None) -> None:
@@ -41,13 +40,12 @@ def check(exercise: str, function: Answer, rng: Seed = None) -> None:
     print(verdict_on(exercise, function, rng))
 
 
-def verdict_on(exercise: str, function: Answer, rng: Seed = None) -> str:
-    """What `check` prints."""
+def verdict_on(exercise: str, function: Answer, rng: Seed = None) -> Verdict:
     chapter = _chapter_of(exercise)
     if not callable(function):
         raise TypeError(f"check needs the function itself, without calling it; got {function!r}")
     cases = list(chapter.CHECKS[exercise](np.random.default_rng(rng)))
-    return f"Exercise {exercise}: {_verdict(function, cases, chapter.MISTAKES.get(exercise, {}))}"
+    return _verdict(exercise, function, cases, chapter.MISTAKES.get(exercise, {}))
 
 
 def _chapter_of(exercise: str) -> ModuleType:
@@ -62,42 +60,38 @@ def _chapter_of(exercise: str) -> ModuleType:
     return import_module(module)
 
 
-def _verdict(function: Answer, cases: list[Case], mistakes: Mapping[str, Answer]) -> str:
-    remark = ""
+def _verdict(
+    exercise: str, function: Answer, cases: list[Case], mistakes: Mapping[str, Answer]
+) -> Verdict:
+    def wrong(case: Case, outcome: Row, hint: str | None = None) -> Verdict:
+        inputs = (f"{name} = {_shown(it, len(name) + 3)}" for name, it in case.inputs.items())
+        is_words = isinstance(case.expected, str)
+        expected = Row("expected", case.expected if is_words else _shown(case.expected), is_words)
+        rows = Row("went in", "\n".join(inputs)), expected, outcome
+        return Verdict(exercise, "wrong", "not yet.", rows, hint or "")
+
+    untouched, remark = Verdict(exercise, "", "not attempted."), ""
     for case in cases:
         try:
             answer = answer_to(case, function)
         except Slip as slip:
             if isinstance(slip, Unwritten) and case is cases[0]:
-                return "not attempted."
-            return _report(case, "but", slip.seen, slip.hint)
+                return untouched
+            return wrong(case, Row("but", slip.seen, is_prose=True), slip.hint)
         except Exception as error:
-            return _report(case, "raised", described(error))
+            return wrong(case, Row("raised", described(error), is_prose=True))
         if answer is None or answer is ...:
             hint = missing_return(function, case, cases)
             if hint is None and case is cases[0]:
-                return "not attempted."
-            return _report(case, "came back", _shown(answer), hint)
+                return untouched
+            return wrong(case, Row("came back", _shown(answer)), hint)
         if not case.allows(answer):
             hint = likely_mistake(*as_plain_calls(case, function, cases, mistakes))
             hint = hint or wrong_kind(answer, case.expected)
-            return _report(case, "came back", _shown(answer), hint)
+            return wrong(case, Row("came back", _shown(answer)), hint)
         if case.remark and not close(answer, case.expected, case.atol):
-            remark = "\n" + textwrap.indent(textwrap.fill(case.remark), "  ")
-    return f"correct on all {len(cases)} inputs.{remark}"
-
-
-def _report(case: Case, outcome: str, text: str, hint: str | None = None) -> str:
-    inputs = (f"{name} = {_shown(value, len(name) + 3)}" for name, value in case.inputs.items())
-    rows = {
-        "went in": "\n".join(inputs),
-        "expected": case.expected if isinstance(case.expected, str) else _shown(case.expected),
-        outcome: text,
-    }
-    if hint:
-        rows["hint"] = textwrap.fill(hint, 66)
-    lines = [f"  {name + ':':11}{row}".replace("\n", "\n" + 13 * " ") for name, row in rows.items()]
-    return "\n".join(["not yet.", *lines])
+            remark = case.remark
+    return Verdict(exercise, "correct", f"correct on all {len(cases)} inputs.", remark=remark)
 
 
 def _shown(value: Any, indent: int = 0) -> str:

@@ -3,6 +3,15 @@
 Nothing is kept unless ``QFFNN_RUNS`` names a folder. Whichever process computes a run holds a lock
 on that run alone, and files it under its own code, libraries and arithmetic. Others pass over a
 locked run and come back to it, so two notebooks that want the same runs share the work.
+
+Only what is known to be safe is kept:
+
+- The function is a plain one, at the top level of a module outside `OUTSIDE_RUNS`, and depends on
+  its arguments alone.
+- They hold only plain values, arrays, and the package's own classes and their instances. A run
+  that is given anything else, even a function of ours, is computed every time.
+- No file of the package has been edited since it was imported, and nothing in it is patched. A
+  module that changes one of its globals counts as patched, so memoise with `functools.cache`.
 """
 
 import os

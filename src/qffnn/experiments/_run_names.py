@@ -13,7 +13,12 @@ from qffnn._runtime.code_version import is_under
 from qffnn.experiments._parallel import Row
 
 # No kept run uses these parts of the package, so editing a picture trains nothing again.
-OUTSIDE_RUNS = ("book/", "exercises/", "figures/", "_chapters/*/figures", "_released/figures/")
+# The contract "runs" of .importlinter holds it to that.
+OUTSIDE_RUNS = (
+    *("book/", "exercises/", "figures/", "_chapters/*/figures", "_released/figures/"),
+    *("_notebook/", "_reader/", "_marking/", "_page/", "_playground/", "_commands/"),
+    *("answers.py", "cli.py", "_runtime/terminal.py"),
+)
 PLAIN = (type(None), bool, int, float, complex, str, bytes)
 NUMPY_SCALARS = frozenset(np.sctypeDict.values())
 
@@ -44,7 +49,7 @@ def _is_ours(code: Any) -> bool:
     """Whether a class or function is wholly defined by the files that runs are filed under."""
     module = str(code.__module__)
     library, _, part = module.partition(".")
-    outside = is_under(f"{part.replace('.', '/')}/", OUTSIDE_RUNS)
+    outside = any(is_under(part.replace(".", "/") + end, OUTSIDE_RUNS) for end in ("/", ".py"))
     # A wrapper can copy the name of what it wraps, so the name must lead back to it.
     is_named = getattr(sys.modules.get(module), code.__qualname__, None) is code
     return library == "qffnn" and not outside and is_named

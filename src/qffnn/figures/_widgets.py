@@ -3,14 +3,13 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
-
-import ipywidgets as widgets
-from IPython import get_ipython
-from IPython.display import publish_display_data
+from typing import TYPE_CHECKING, Any
 
 from qffnn._runtime.progress import building_static_book
 from qffnn.figures.style import with_png
+
+if TYPE_CHECKING:  # the HTML book's Python has neither ipywidgets nor IPython
+    from ipywidgets import Widget
 
 CHECK_VARIABLE = "QFFNN_CHECK_EXPLORERS"
 Picture = dict[str, str]  # as `style.picture` returns it
@@ -20,7 +19,7 @@ class Interactive(ABC):
     """Displays as widgets in a live kernel, and otherwise as HTML around a picture."""
 
     @abstractmethod
-    def _as_widgets(self) -> tuple[widgets.Widget, Picture]:
+    def _as_widgets(self) -> tuple["Widget", Picture]:
         """The widgets, and the picture that an exporter shows in their place."""
 
     @abstractmethod
@@ -32,6 +31,8 @@ class Interactive(ABC):
         """Use every control, and raise if one of them fails."""
 
     def _ipython_display_(self) -> None:
+        from IPython.display import publish_display_data
+
         data: dict[str, object]
         if shows_widgets():
             if _is_checking():
@@ -65,6 +66,8 @@ def _unattended() -> bool:
     Widgets would be dead in its output, and blank offline. It gives itself away by refusing
     keyboard input. So does Voilà, but that keeps the kernel for a reader afterwards.
     """
+    from IPython import get_ipython
+
     kernel = getattr(get_ipython(), "kernel", None)
     if kernel is None or not hasattr(kernel, "get_parent"):
         return False
@@ -73,8 +76,10 @@ def _unattended() -> bool:
     return refuses_input and not os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
 
 
-def slider(label: str, values: Sequence[Any], value: Any, **looks: Any) -> widgets.Widget:
+def slider(label: str, values: Sequence[Any], value: Any, **looks: Any) -> "Widget":
     """It reports only where it is let go, since each move costs the kernel a picture."""
-    return widgets.SelectionSlider(
+    from ipywidgets import SelectionSlider
+
+    return SelectionSlider(
         options=values, value=value, description=label, continuous_update=False, **looks
     )

@@ -2,19 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
-from qiskit import QuantumCircuit
 
 from qffnn._checks import Array
 from qffnn.figures._default_look import in_default_look
 from qffnn.figures._phone import WIDTH
 from qffnn.figures.style import BLUE, GREEN, INK, ORANGE, PURPLE, RED, SKY, figure
+
+if TYPE_CHECKING:  # the HTML book's Python has neither
+    import pandas as pd
+    from qiskit import QuantumCircuit
 
 Series = Mapping[str, tuple[ArrayLike, ArrayLike]]
 
@@ -63,7 +65,7 @@ def draw_curves(ax: Axes, series: Series, **axes_settings: Any) -> None:
 
 
 @in_default_look
-def circuit_diagram(alt: str, circuit: QuantumCircuit) -> Figure:
+def circuit_diagram(alt: str, circuit: "QuantumCircuit") -> Figure:
     """Qiskit's drawing of a circuit, which reads from left to right."""
 
     def drawn(width: float, height: float) -> tuple[Figure, Axes]:
@@ -138,7 +140,7 @@ def boxed(
     ax.text(x, y, text, ha="center", va="center", color=INK, fontsize=size, bbox=box)
 
 
-def error_bars(alt: str, runs: pd.DataFrame, x: str, by: str, xlabel: str) -> Figure:
+def error_bars(alt: str, runs: "pd.DataFrame", x: str, by: str, xlabel: str) -> Figure:
     """Mean test accuracy, with one standard deviation over seeds, at evenly spaced settings."""
     fig, ax = figure(alt, width=WIDTH)
     settings = list(runs[x].unique())

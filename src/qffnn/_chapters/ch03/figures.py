@@ -20,7 +20,7 @@ from qffnn.figures.style import BLUE, GREY, INK, ORANGE
 def two_reflections(p: float) -> Figure:
     theta = np.arcsin(p**0.5)
     fig, panels = figure(
-        "An arrow at a small angle θ is reflected in the bad axis to minus θ, and then in its "
+        "An arrow at the angle θ is reflected in the bad axis to minus θ, and then in its "
         "starting direction to 3θ.",
         ncols=2,
         width=WIDTH,
@@ -28,6 +28,9 @@ def two_reflections(p: float) -> Figure:
     )
     # Each panel's title, its arrow before and after, and its mirror, in multiples of θ.
     steps = [("1. Reflect in the bad axis", 1, -1, 0), ("2. Reflect in the start", -1, 3, 1)]
+    tips = np.exp(1j * theta * np.array([-1, 1, 3]))
+    xlim = min(-0.05, tips.real.min() - 0.3), 1.35
+    ylim = min(-0.35, tips.imag.min() - 0.15), max(0.85, tips.imag.max() + 0.15)
     for ax, (title, before, after, mirror) in zip(panels, steps, strict=True):
         ax.plot([0, 0, 1.1], [0.75, 0, 0], color=GREY, linewidth=0.8)
         ax.text(0.03, 0.7, "good", color=INK)
@@ -38,8 +41,9 @@ def two_reflections(p: float) -> Figure:
             tip = np.cos(multiple * theta), np.sin(multiple * theta)
             arrow(ax, (0, 0), tip, colour, lw=width, shrinkA=0)
             name = {1: "θ", -1: "−θ", 3: "3θ"}[multiple]
-            ax.text(tip[0] + 0.03, tip[1], name, va="center", color=INK, fontsize=11)
-        ax.set(xlim=(-0.05, 1.35), ylim=(-0.35, 0.85), aspect="equal", title=title)
+            x, side = (tip[0] + 0.03, "left") if tip[0] >= 0 else (tip[0] - 0.03, "right")
+            ax.text(x, tip[1], name, va="center", ha=side, color=INK, fontsize=11)
+        ax.set(xlim=xlim, ylim=ylim, aspect="equal", title=title)
         ax.set_axis_off()
     return fig
 
@@ -56,15 +60,15 @@ def wave_figure(wave: Array) -> Figure:
 
 
 def _draw_wave(ax: Axes, wave: Array) -> None:
-    theta, between = np.arctan2(wave[0, 1], wave[0, 0]), np.linspace(0, len(wave), 300)
+    theta, between = np.arctan2(wave[0, 1], wave[0, 0]), np.linspace(0, len(wave), 20 * len(wave))
     for name, dots, curve, colour, marker in [
         ("bad", wave[:, 0], np.cos, BLUE, "s"),
         ("good", wave[:, 1], np.sin, ORANGE, "o"),
     ]:
         ax.plot(between, curve((2 * between + 1) * theta), color=colour, linewidth=0.8)
-        ax.plot(dots, marker, color=colour, markersize=5, label=name)
+        ax.plot(dots, marker, color=colour, markersize=np.clip(160 / len(wave), 2, 5), label=name)
     ax.set(ylim=(-1.15, 1.9), yticks=[-1, 0, 1], xlabel="rounds k", ylabel="amplitude")
-    ax.set_xticks(range(0, len(wave) + 1, 4))
+    ax.set_xticks(range(0, len(wave) + 1, max(1, len(wave) // 4)))
     ax.legend(loc="upper right", ncols=2, borderaxespad=0)
 
 
@@ -78,20 +82,30 @@ def fourier_figure(arrows: NDArray[np.complex128], frequencies: Sequence[int]) -
         width=WIDTH,
         height=3.4,
     )
+    share = 1 / len(frequencies)
+    place(fig, *((i * share + 0.01, 0.02, share - 0.02, 0.82) for i in range(len(frequencies))))
     chains = [np.cumsum([0, *(arrows * np.exp(-2j * np.pi * j * k / len(k)))]) for j in frequencies]
     reach = [max(np.ptp(part(chain)) for chain in chains) / 2 + 0.6 for part in (np.real, np.imag)]
+    width = 0.11 * np.sqrt(len(k) / 16)
     for ax, j, chain in zip(panels, frequencies, chains, strict=True):
         x, y = (part - (part.min() + part.max()) / 2 for part in (chain.real, chain.imag))
         style: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "xy"}
-        ax.quiver(x[:-1], y[:-1], np.diff(x), np.diff(y), color=BLUE, width=0.11, **style)
-        ax.quiver(x[0], y[0], x[-1] - x[0], y[-1] - y[0], color=ORANGE, width=0.22, **style)
+        ax.quiver(x[:-1], y[:-1], np.diff(x), np.diff(y), color=BLUE, width=width, **style)
+        ax.quiver(x[0], y[0], x[-1] - x[0], y[-1] - y[0], color=ORANGE, width=2 * width, **style)
         ax.set(xlim=(-reach[0], reach[0]), ylim=(-reach[1], reach[1]), aspect="equal")
         ax.set_title(f"$j = {j}$\nlength {abs(chain[-1]):.1f}", fontsize=12)
         ax.set_axis_off()
     return fig
 
 
-def spectrum_explorer(grid: int = 16) -> Explorer:
+def spectrum_explorer(grid: int = 16, near: float = 3) -> Explorer:
+    """The frequency slides between the whole numbers on either side of `near`."""
+    low = int(np.clip(near, 0, grid // 2 - 1))
+    live = np.arange(20 * max(low - 2, 0), 20 * min(low + 3, grid // 2) + 1) / 20
+    # At 0 and at half the grid, a reading is its own mirror.
+    highest = 1.05 if live[0] == 0 or 2 * live[-1] > grid - 1.5 else 0.55
+    ticks = range(0, grid, max(1, grid // 8))
+
     def draw(omega: float) -> tuple[Figure, str]:
         theta = np.pi * omega / grid
         angles, p = (2 * np.arange(grid) + 1) * theta, np.sin(theta) ** 2
@@ -105,11 +119,11 @@ def spectrum_explorer(grid: int = 16) -> Explorer:
         place(fig, (0.12, 0.62, 0.86, 0.37), (0.12, 0.12, 0.86, 0.36))
         _draw_wave(above, np.column_stack([np.cos(angles), np.sin(angles)]))
         below.bar(range(grid), law, color=BLUE)
-        below.set(ylim=(0, 0.55), xticks=range(0, grid, 2), xlabel="reading j", ylabel="chance")
-        near = law[[int(omega), int(omega) + 1, -int(omega), -int(omega) - 1]].sum()
-        return fig, f"p = {p:.3f}; the readings next to ω, with their mirrors, hold {near:.1%}"
+        below.set(ylim=(0, highest), xticks=ticks, xlabel="reading j", ylabel="chance")
+        held = law[list({sign * (int(omega) + i) % grid for i in (0, 1) for sign in (1, -1)})].sum()
+        return fig, f"p = {p:.3f}; the readings next to ω, with their mirrors, hold {held:.1%}"
 
-    cycles = Control("cycles ω", [3, 3.25, 3.5, 3.75, 4], start=3.25, live=np.arange(20, 121) / 20)
+    cycles = Control("cycles ω", low + np.arange(5) / 4, start=low + 0.25, live=live)
     return Explorer(draw, omega=cycles)
 
 
@@ -146,7 +160,7 @@ def amplification_explorer() -> Explorer:
 
     return Explorer(
         draw,
-        p=Control("starting chance p", [0.04, 0.25], 0.04, live=np.arange(1, 51) / 100),
+        p=Control("starting chance p", [0.04, 0.25], 0.04, live=np.arange(1, 100) / 100),
         rounds=Control("rounds k", range(most_rounds + 1)),
     )
 
@@ -165,7 +179,7 @@ def estimation_explorer(p: float) -> Explorer:
         ax.vlines(values, 0, law, color=BLUE)
         ax.plot(values, law, "o", color=BLUE, markersize=4)
         ax.set(xlim=(-0.02, 1.02), ylim=(0, 1.05), xlabel="estimate of p", ylabel="probability")
-        ax.legend(loc="upper right")
+        ax.legend(loc="upper right" if p < 0.5 else "upper left")
         close = law[abs(values - p) <= bound].sum()
         return fig, f"within π/G = {bound:.3f} of the truth with probability {close:.1%}"
 

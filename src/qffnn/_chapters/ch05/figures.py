@@ -43,23 +43,26 @@ def trial_explorer(states: Sequence[Array]) -> Explorer:
 def histograms(samples: Mapping[int, Array], truth: float, tolerance: float) -> Figure:
     """One panel of estimates for each number of repeats."""
     fig, axes = figure(
-        "Histograms of RIPE estimates for medians of more and more runs. Two tall bars lie inside "
-        "the tolerance band, and the bars outside it shrink as the number of runs grows.",
+        "Histograms of RIPE estimates for medians of more and more runs. The tallest bars lie "
+        "inside the tolerance band, and those outside it shrink as the number of runs grows.",
         nrows=len(samples),
         width=WIDTH,
         height=0.5 + 1.15 * len(samples),
         sharex=True,
         sharey=True,
+        squeeze=False,
     )
-    for ax, (repeats, estimates) in zip(axes, samples.items(), strict=True):
+    most = max(map(len, samples.values()))
+    for ax, (repeats, estimates) in zip(axes[:, 0], samples.items(), strict=True):
         values, counts = np.unique(estimates.round(6), return_counts=True)
         inside = abs(values - truth) <= tolerance
         tolerance_band(ax, truth, tolerance)
         ax.bar(values, counts, width=tolerance / 4, color=np.where(inside, BLUE, RED))
         share = counts[inside].sum() / counts.sum()
         label = f"Q = {repeats}: {share:.1%} in range"
-        ax.text(0.02, 0.95, label, transform=ax.transAxes, va="top", color=INK, fontsize=10.5)
-        ax.set(ylabel="count", yscale="log", yticks=[1, 100, 10_000])
+        x, side = (0.02, "left") if truth >= 0 else (0.98, "right")  # away from the band
+        ax.text(x, 0.95, label, transform=ax.transAxes, ha=side, va="top", color=INK, size=10.5)
+        ax.set(ylabel="count", yscale="log", yticks=100 ** np.arange(np.log10(most) // 2 + 1))
         ax.minorticks_off()
-    axes[-1].set(xlabel="estimate", ylim=(0.7, 2 * max(map(len, samples.values()))))
+    axes[-1, 0].set(xlabel="estimate", ylim=(0.7, 2 * most))
     return fig

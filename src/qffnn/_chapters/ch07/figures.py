@@ -82,9 +82,7 @@ def training_explorer() -> Explorer:
 
     return Explorer(
         draw,
-        epsilon=Control(
-            "precision ε", [0.1, 0.3, 1, 3], start=0.3, live=[0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3]
-        ),
+        epsilon=Control("precision ε", [0.1, 0.3, 1, 3], start=0.3, live=np.arange(1, 31) / 10),
         runs=Control("runs in a median", list(gammas)),
     )
 

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Arc
 
 from qffnn._checks import Array
-from qffnn.circuits import nested_trial, weight_state_trial
 from qffnn.estimators import Ripe
 from qffnn.estimators.amplitude import grid_size, sample_amplitude
 from qffnn.estimators.histories import TableSizes
@@ -19,7 +18,7 @@ from qffnn.estimators.ripe import NORM_SHARE
 from qffnn.figures._sheet import WIDTH, box, sheet, write
 from qffnn.figures.plots import PALE_BLUE, PALE_GREY, PALE_ORANGE, arrow
 from qffnn.figures.style import BLUE, GREEN, GREY, INK, RED
-from qffnn.tree import L2Tree
+from qffnn.tree import qubits_for
 from qffnn.weights import ImplicitWeights
 
 _FILLS = {1: PALE_ORANGE, 2: PALE_GREY, 3: "#CDEBDD", 4: "#F3D9E8", 5: PALE_BLUE, 6: PALE_GREY}
@@ -49,11 +48,16 @@ class Estimate(NamedTuple):
 
 
 def follow(weights: ImplicitWeights, a: Array, ripe: Ripe, rng: np.random.Generator) -> Estimate:
-    """Estimate row 0 times `a`, with each chance from its circuit and each reading from its law."""
-    row, angles = weight_state_trial(weights.rows.history(0)), []
+    """Estimate row 0 times `a`, with each reading from its law. A test holds it to the circuits."""
+    table, units = weights.rows.history(0)
+    row, angles = np.tensordot(table, units), []
+    if not (row.any() and a.any()):
+        raise ValueError("a zero vector has no state, so there is no estimate to draw")
+    spread = np.linalg.norm(table) * np.sqrt(2 ** sum(map(qubits_for, table.shape)))
+    theta = np.arcsin(min(1, np.linalg.norm(row) / spread))
 
     def read(members: Array, grid: int, repeats: int) -> Array:
-        chance = sample_amplitude(row.probability(), grid, repeats, rng=rng)
+        chance = sample_amplitude(np.sin(theta) ** 2, grid, repeats, rng=rng)
         angles.append(float(np.arcsin(np.sqrt(chance[0]))))
         return np.array(angles[-1:])
 
@@ -63,7 +67,8 @@ def follow(weights: ImplicitWeights, a: Array, ripe: Ripe, rng: np.random.Genera
     rounds, length, measuring = int(plan.rounds[0]), float(plan.norms[0]), int(plan.queries[0])
     scale = length * float(np.linalg.norm(a))
     grid = 2 ** int(np.ceil(np.log2(grid_size(2 * ripe.epsilon / 3 / (2 * scale)))))
-    chance = nested_trial(row, rounds, L2Tree(a), fused=True).probability()
+    cosine = row @ a / (np.linalg.norm(row) * np.linalg.norm(a))
+    chance = float(np.clip((1 - np.sin((2 * rounds + 1) * theta) * cosine) / 2, 0, 1))
     answers = scale * (1 - 2 * sample_amplitude(chance, grid, size=ripe.n_repeats, rng=rng))
     truth = float(weights.rows.inner(a[None])[0, 0])
     tolerance = float(ripe.tolerance(truth))
@@ -129,7 +134,8 @@ def _measurement(ax: Axes, top: float, estimate: Estimate) -> None:
         width = 2.2 if k == estimate.rounds else 0.8
         arrow(ax, (x, y), (x + radius * across, y - radius * up), colour, lw=width, shrinkA=0)
         name, out = f"{2 * k + 1}θ" if k else "θ", radius + 12
-        write(ax, x + out * across, y - out * up + 5, name, ha="center", color=colour)
+        if estimate.rounds < 4 or k in (0, estimate.rounds):  # more names would overlap
+            write(ax, x + out * across, y - out * up + 5, name, ha="center", color=colour)
     kappa = np.sin((2 * estimate.rounds + 1) * estimate.angle)
     lines = [
         f"Estimation finds θ ≈ {np.degrees(estimate.angle):.0f}°.",
@@ -143,15 +149,17 @@ def _measurement(ax: Axes, top: float, estimate: Estimate) -> None:
 def _loader(ax: Axes, top: float, estimate: Estimate) -> None:
     wires = _wires(ax, top + 20, ["tag", "$i$"], end=WIDTH - 9)
     _gate(ax, 104, 32, wires, "", part=1)
-    span = 296 / max(1, estimate.rounds)
-    for k in range(estimate.rounds):
+    names = [f"round {k + 1}" for k in range(estimate.rounds)]
+    names = names if len(names) <= 2 else [f"this round, {len(names)} times over"]
+    span = 296 / max(1, len(names))
+    for k, name in enumerate(names):
         left = 124 + k * span
         for flip, use, label in [(0.12, 0.365, "back"), (0.61, 0.855, "")]:
             _gate(ax, left + flip * span, 20, wires, "±")
             _gate(ax, left + use * span, 40, wires, label, part=1)
         ends, under = (left + 7, left + span - 2), wires[-1] + 18
         ax.plot(np.repeat(ends, 2), [under - 4, under, under, under - 4], color=GREY, lw=0.9)
-        write(ax, sum(ends) / 2, under + 15, f"round {k + 1}", ha="center")
+        write(ax, sum(ends) / 2, under + 15, name, ha="center")
     write(ax, 9, top + 105, "Amplify the row from sin θ to κ. Each ± flips signs.")
 
 

@@ -12,6 +12,7 @@ from qffnn.figures.plots import draw_curves
 from qffnn.figures.style import BLUE, GREEN, INK, ORANGE
 
 EPSILONS = [1, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001]
+FINER = [digit / power for power in (10, 100, 1000) for digit in range(9, 0, -1)]
 
 
 def cost_explorer(x: Array, y: Array) -> Explorer:
@@ -39,8 +40,9 @@ def cost_explorer(x: Array, y: Array) -> Explorer:
             xlabel="ε, falling to the right",
             ylabel="cost of one estimate",
         )
-        at = EPSILONS.index(epsilon)
-        pair = np.array([queries[at], samples[at]])
+        pair = np.array(
+            [kind(epsilon, gamma, peek=False).cost(*norms) for kind in (Ripe, L2Sampling)]
+        )
         ax.plot([epsilon, epsilon], pair, "o-", color=INK, markersize=10, markerfacecolor="none")
         ax.minorticks_off()
         ax.set_xticks(EPSILONS[::2], map(str, EPSILONS[::2]))
@@ -52,11 +54,11 @@ def cost_explorer(x: Array, y: Array) -> Explorer:
 
     return Explorer(
         draw,
-        epsilon=Control("precision ε", [0.1, 0.03, 0.01, 0.001], live=EPSILONS),
+        epsilon=Control("precision ε", [0.1, 0.03, 0.01, 0.001], live=[1, *FINER]),
         gamma=Control(
             "failure rate γ",
             [0.001, 0.01, 0.05, 0.2],
             start=0.05,
-            live=[0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2],
+            live=[gamma for gamma in reversed(FINER) if gamma <= 0.2],
         ),
     )

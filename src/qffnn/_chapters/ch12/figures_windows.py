@@ -2,7 +2,6 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from scipy.stats import norm
 
 from qffnn._checks import Array
 from qffnn.estimators.window import error_density, miss_rate, sine_window, taper_for
@@ -57,7 +56,8 @@ def errors_beside_gaussian(errors: Array, deviation: float) -> Figure:
     edges = np.linspace(-5, 5, 81) * deviation
     density = np.histogram(errors, edges)[0] / (len(errors) * np.diff(edges))
     ax.stairs(density, edges, fill=True, color=SKY, label="one tapered run")
-    ax.plot(edges, norm.pdf(edges, scale=deviation), color=ORANGE, label="the paper's model")
+    density = np.exp(-((edges / deviation) ** 2) / 2) / (deviation * np.sqrt(2 * np.pi))
+    ax.plot(edges, density, color=ORANGE, label="the paper's model")
     ax.set(xlabel="error of the estimate", ylabel="density", xlim=(edges[0], edges[-1]))
     fig.legend(loc="outside upper center", ncols=2)
     return fig

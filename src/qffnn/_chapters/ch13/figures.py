@@ -1,9 +1,9 @@
 """Figures of the direct route, the sampled update and the race."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
 from qffnn._checks import Array
@@ -14,6 +14,9 @@ from qffnn.figures.plots import PALE_BLUE, PALE_ORANGE
 from qffnn.figures.stepper import SELECT, Gate, Step, stepper
 from qffnn.figures.style import BLUE, GREY, INK, ORANGE, RED
 from qffnn.update import SampledUpdate
+
+if TYPE_CHECKING:  # the HTML book's Python has none
+    import pandas as pd
 
 
 def direct_explorer(x: Array, units: Array, a: Array) -> Explorer:
@@ -63,7 +66,7 @@ def direct_explorer(x: Array, units: Array, a: Array) -> Explorer:
     )
 
 
-def variance_explorer(delta: Array, a: Array, accuracies: pd.Series) -> Explorer:
+def variance_explorer(delta: Array, a: Array, accuracies: "pd.Series") -> Explorer:
     """The terms of one gradient that each variance keeps. Variance 0 is the full update."""
     sizes = abs(delta) * np.linalg.norm(a, axis=1, keepdims=True)
 
@@ -98,7 +101,7 @@ def falling_bill(alt: str, steps: Mapping[str, float]) -> Figure:
 
 
 def race_curves(
-    curves: Mapping[str, pd.DataFrame], accuracy: float, leader: str = "quantum"
+    curves: Mapping[str, "pd.DataFrame"], accuracy: float, leader: str = "quantum"
 ) -> Figure:
     """Each side's test accuracy against its operations in training, and the mark to reach."""
     fig, ax = figure(
@@ -119,7 +122,7 @@ def race_curves(
     return fig
 
 
-def swings(ratios: Mapping[str, pd.DataFrame], what_to_see: str = "") -> Figure:
+def swings(ratios: Mapping[str, "pd.DataFrame"], what_to_see: str = "") -> Figure:
     """How the lead moves, for each task. A table has a row for each lever.
 
     Its columns are accuracies. The last gets the dot, and the others the line through it.

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from qffnn._checks import Seed, one_of
+from qffnn._reader.errors import described
 from qffnn.exercises._check import verdict_on
-from qffnn.exercises._errors import described
 from qffnn.exercises._workshop.program import STEPS, PartFailed, Program, Score
 from qffnn.exercises._workshop.solutions import PARTS
 
@@ -19,12 +19,8 @@ def server_of(number: str, part: Any, failing: bool) -> str:
     """Whose code serves a part. With `failing`, any attempt of the reader's does."""
     one_of(number, "a part's number", PARTS)
     with contextlib.redirect_stdout(io.StringIO()):
-        verdict = verdict_on(number, part, rng=0).removeprefix(f"Exercise {number}: ")
-    if verdict.startswith("correct"):
-        return YOURS
-    if verdict.startswith("not attempted"):
-        return MISSING
-    return FAILING if failing else REFUSED
+        mark = verdict_on(number, part, rng=0).mark
+    return {"correct": YOURS, "": MISSING}.get(mark, FAILING if failing else REFUSED)
 
 
 class Run:

@@ -3,18 +3,22 @@
 import math
 from collections.abc import Callable
 from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
-from ipywidgets import Widget
 from matplotlib.figure import Figure
 
 from qffnn._checks import LimitError
 from qffnn._runtime.progress import building_static_book
 from qffnn.figures._widgets import Interactive, Picture
 from qffnn.figures.explorer._control import Control
-from qffnn.figures.explorer._frame import Frame, render
-from qffnn.figures.explorer._live import LiveView
+from qffnn.figures.explorer._frame import Frame, figure_and_text, render
 from qffnn.figures.explorer._precomputed import precomputed_html, still_html
 from qffnn.figures.explorer._snapshot import with_current_globals
+
+if TYPE_CHECKING:
+    from ipywidgets import Widget
+
+    from qffnn.figures.explorer._live import LiveView
 
 MAX_FRAMES = 120
 
@@ -23,7 +27,8 @@ class Explorer(Interactive):
     """A figure and a line of text that follow some controls.
 
     Make it a cell's last expression, or pass it to ``display``. In a notebook it is live, and
-    draws one frame for each move. In the HTML book every combination is drawn during the build.
+    draws one frame for each move. In the HTML book every combination is drawn during the build,
+    and the page's Python draws the finer steps on request.
     A notebook run by a program, such as nbconvert, gets a picture of the opening frame.
 
     Parameters
@@ -86,7 +91,9 @@ class Explorer(Interactive):
         self._drive()
 
     @cached_property
-    def _view(self) -> LiveView:
+    def _view(self) -> "LiveView":
+        from qffnn.figures.explorer._live import LiveView  # it needs ipywidgets
+
         controls = {name: control.live for name, control in self._controls.items()}
         return LiveView(list(controls.values()), partial(self._draw, controls))
 
@@ -94,13 +101,27 @@ class Explorer(Interactive):
         settings = zip(controls.items(), positions, strict=True)
         return render(self._function(**{name: c.values[at] for (name, c), at in settings}))
 
-    def _as_widgets(self) -> tuple[Widget, Picture]:
+    def _as_widgets(self) -> tuple["Widget", Picture]:
         return self._view.box, self._view.frame.image
 
     def _as_html(self) -> tuple[str, Picture]:
         write = precomputed_html if building_static_book() else still_html
         markup, frame = write(list(self._controls.values()), partial(self._draw, self._controls))
         return markup, frame.image
+
+    def _page_frame_(
+        self, chosen: list[str] | None, picture_of: Callable[[Figure], dict[str, Any]]
+    ) -> dict[str, Any]:
+        """For the HTML book's Python: the finer controls, and the frame at the `chosen` labels."""
+        settings, shown = {}, []
+        for place, (name, control) in enumerate(self._controls.items()):
+            live, wanted = control.live, chosen[place] if chosen and place < len(chosen) else None
+            at = live.labels.index(wanted) if wanted in live.labels else live.start_index
+            settings[name] = live.values[at]
+            about = {"label": live.label, "labels": live.labels, "isSlider": live.is_slider}
+            shown.append(about | {"chosen": live.labels[at]})
+        fig, text = figure_and_text(self._function(**settings))
+        return picture_of(fig) | {"explorer": {"controls": shown, "text": text}}
 
     def _drive(self) -> None:
         self._view.drive()

@@ -38,14 +38,19 @@ def many_frames() -> Iterator[None]:
             gc.unfreeze()
 
 
-def render(result: object) -> Frame:
-    """Turn what an explorer's function returned into a frame."""
+def figure_and_text(result: object) -> tuple[Figure, str]:
     match result:
         case (Figure() as fig, str() as text):
-            if pyplot := sys.modules.get("matplotlib.pyplot"):
-                pyplot.close(fig)  # A figure from pyplot would pile up under the cell.
-            image = picture(fig, _DOTS_PER_INCH)
-            image["alt"] = image["alt"] or text
-            limits = [(*ax.get_xlim(), *ax.get_ylim()) for ax in fig.axes if ax.axison]
-            return Frame(image, text, limits)
+            return fig, text
     raise TypeError(f"an explorer's function must return (figure, line of text), got {result!r}")
+
+
+def render(result: object) -> Frame:
+    """Turn what an explorer's function returned into a frame."""
+    fig, text = figure_and_text(result)
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close(fig)  # A figure from pyplot would pile up under the cell.
+    image = picture(fig, _DOTS_PER_INCH)
+    image["alt"] = image["alt"] or text
+    limits = [(*ax.get_xlim(), *ax.get_ylim()) for ax in fig.axes if ax.axison]
+    return Frame(image, text, limits)

@@ -25,8 +25,9 @@ def precomputed_html(controls: Sequence[Control], draw: Draw) -> tuple[str, Fram
     }
     # With no "<" left, no text can close the script element.
     payload = json.dumps(data).replace("<", "\\u003c")
+    finer = " data-finer" * any(len(it.live.values) > len(it.values) for it in controls)
     markup = (
-        '<div class="qffnn-explorer mathjax_ignore" role="group" aria-label="Explorer">'
+        f'<div class="qffnn-explorer mathjax_ignore" role="group" aria-label="Explorer"{finer}>'
         f'<div class="qffnn-controls">{"".join(map(_input, controls))}</div>'
         f"{image_tag(first.image)}"
         f'<p class="qffnn-readout" role="status">{escape(first.text)}</p>'

@@ -37,7 +37,7 @@ function mount(explorer) {
 }
 
 document.addEventListener("DOMContentLoaded", () => {
-  for (const explorer of document.querySelectorAll(".qffnn-explorer")) {
+  for (const explorer of document.querySelectorAll(".qffnn-explorer:has(> script)")) {
     mount(/** @type {HTMLElement} */ (explorer));
   }
 });

@@ -6,7 +6,7 @@ from html import escape
 
 import ipywidgets as widgets
 
-from qffnn._page.playground.loading import PROGRAM, Failure
+from qffnn._playground.loading import PROGRAM, Failure
 
 _FONT = "<style>.qffnn-program textarea { font-family: monospace }</style>"
 _UNDO = "Undo: bring my code back"

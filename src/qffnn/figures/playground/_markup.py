@@ -8,8 +8,8 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from qffnn._page.playground.loading import PROGRAM
-from qffnn._page.playground.twins import CONTROLS, Settings, Twins
+from qffnn._playground.loading import PROGRAM
+from qffnn._playground.twins import CONTROLS, Settings, Twins
 from qffnn.figures.playground._picture import COLOURS
 from qffnn.figures.style import image_tag
 

@@ -8,8 +8,8 @@ from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
-from qffnn._page.playground.data import EDGE
-from qffnn._page.playground.twins import Learner, Score, Twins
+from qffnn._playground.data import EDGE
+from qffnn._playground.twins import Learner, Score, Twins
 from qffnn.figures.style import BLUE, GREEN, ORANGE, figure
 
 CLASSES = ("#9C4F96", GREEN)  # of −1 and +1

@@ -8,7 +8,7 @@ from IPython.display import HTML
 from ipywidgets import Widget
 
 from qffnn._checks import Array, whole_number
-from qffnn._page.playground.twins import Settings, Twins
+from qffnn._playground.twins import Settings, Twins
 from qffnn.figures._widgets import Interactive, Picture, shows_widgets
 from qffnn.figures.playground._markup import playground_html, program_html
 from qffnn.figures.playground._picture import STEPS_ON_AN_AXIS, draw

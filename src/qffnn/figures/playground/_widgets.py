@@ -4,8 +4,8 @@ from html import escape
 
 import ipywidgets as widgets
 
-from qffnn._page.playground.session import Session
-from qffnn._page.playground.twins import CONTROLS, Score, Settings
+from qffnn._playground.session import Session
+from qffnn._playground.twins import CONTROLS, Score, Settings
 from qffnn.figures.explorer import Control
 from qffnn.figures.explorer._frame import Frame, render
 from qffnn.figures.explorer._live import TEXT, LiveView

@@ -1,0 +1,1 @@
+"""Right and wrong answers to each exercise, written apart from the checkers."""
