@@ -14,7 +14,7 @@ KERNELS := LOKY_MAX_CPU_COUNT=1 PYTHONSTARTUP="$$PWD/book/_ext/execution/collect
 SHORT_TMPDIR := [ `printf %s "$$TMPDIR" | wc -c` -le 50 ] || export TMPDIR=/tmp;
 PYTEST := $(ONE_CORE) $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
-.PHONY: book test test-unit test-notebooks test-browser lab bench lint clean elsewhere
+.PHONY: book test test-quick test-unit test-notebooks test-browser lab bench lint clean elsewhere
 .NOTPARALLEL:
 
 # --all rereads every page, so no warning hides behind an earlier build. Outputs stay cached.
@@ -23,6 +23,9 @@ book: $(INSTALLED)
 	@echo "Open $$PWD/_build/html/index.html"
 
 test: test-unit test-notebooks test-browser
+
+test-quick: $(INSTALLED)
+	$(PYTEST) --dist loadgroup --quick
 
 test-unit: $(INSTALLED)
 	$(PYTEST) --dist loadgroup

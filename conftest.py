@@ -23,7 +23,9 @@ class HasAnExplorer(pytest.Item):
             pytest.skip("not every cell of the chapter was run")
         outputs = [each.get("data", {}) for cell in self.cells for each in cell.test_outputs]
         drawn = [each for each in outputs if WIDGET in each or "text/html" in each]
-        if not any(each.get("text/plain", "").startswith("<Explorer of") for each in drawn):
+        if not any(
+            each.get("text/plain", "").startswith(("<Explorer of", "<Bench")) for each in drawn
+        ):
             pytest.fail(f"no cell of {self.path.name} shows an explorer", pytrace=False)
 
     def reportinfo(self):

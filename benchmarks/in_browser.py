@@ -12,6 +12,7 @@ from statistics import median
 
 from measuring import duration
 from playwright.sync_api import Page, sync_playwright
+from redrawing import redraws
 
 SITE = Path(__file__).resolve().parents[1] / "_build" / "html"
 WORKSHOP = SITE.parents[1] / "book" / "workshop.ipynb"
@@ -28,6 +29,30 @@ TIME_A_TRAINING = """box => new Promise(done => {
     new MutationObserver(() => done([(performance.now() - began) / 1000, status.textContent]))
         .observe(status, {attributeFilter: ["aria-busy"]});
 })"""
+# The same interpreter and NumPy from the same script, with nothing of the book's.
+TIME_A_BARE_START = """async () => {
+    const began = performance.now(), script = document.createElement("script");
+    script.src = "../_static/live/python.js";
+    await new Promise(done => { script.onload = done; document.head.append(script); });
+    const start = async ({data: files}) => {
+        const bytes = name => Uint8Array.fromBase64(files[name.split("/").pop()]);
+        const imported = name => import(`data:text/javascript;base64,${files[name]}`);
+        const headers = {"Content-Type": "application/wasm"}, home = "https://parts.invalid/";
+        self.fetch = async name => new Response(bytes(String(name)), {headers});
+        const pyodide = await (await imported("pyodide.mjs")).loadPyodide({
+            indexURL: home, packageBaseUrl: home,
+            createPyodideModule: (await imported("pyodide.asm.mjs")).default,
+            lockFileContents: atob(files["pyodide-lock.json"]),
+        });
+        const extractDir = pyodide.runPython("import site; site.getsitepackages()[0]");
+        pyodide.unpackArchive(bytes("numpy.zip"), "zip", {extractDir});
+        postMessage(pyodide.runPython("import numpy; numpy.random.default_rng().random()"));
+    };
+    const source = `data:text/javascript;base64,${btoa(`onmessage = ${start}`)}`;
+    const worker = new Worker(source, {type: "module"});
+    await new Promise(done => { worker.onmessage = done; worker.postMessage(qffnnFiles); });
+    return (performance.now() - began) / 1000;
+}"""
 RIGHT = "def neurons_and_edges(sizes):\n    return sum(sizes), np.dot(sizes[1:], sizes[:-1])"
 
 
@@ -38,6 +63,11 @@ def verdicts(page: Page, site: Path) -> tuple[float, float]:
     first = box.evaluate(TIME_A_CHECK)
     box.get_by_role("textbox").fill(RIGHT)
     return first, max(box.evaluate(TIME_A_CHECK) for _ in range(3))
+
+
+def bare_start(page: Page, site: Path) -> float:
+    page.goto((site / "book/01-networks.html").as_uri())
+    return page.evaluate(TIME_A_BARE_START)
 
 
 def steps(page: Page) -> dict[str, float]:
@@ -90,12 +120,18 @@ def main() -> None:
     if executable is None:
         sys.exit("no browser: install Chromium or Chrome, or set QFFNN_BROWSER to its path")
 
-    times, step_times, rates = [], [], {}
+    times, bare, step_times, rates = [], [], [], {}
+    chapters = sorted(site.glob("book/0[1]*.html" if arguments.quick else "book/0[1-9]*.html"))
     with sync_playwright() as playwright:
         for _ in range(rounds):
             with playwright.chromium.launch(executable_path=executable) as browser:
                 times.append(verdicts(page := browser.new_page(offline=True), site))
                 step_times.append(steps(page))
+            with playwright.chromium.launch(executable_path=executable) as browser:
+                bare.append(bare_start(browser.new_page(offline=True), site))
+        with playwright.chromium.launch(executable_path=executable) as browser:
+            page = browser.new_page(offline=True)
+            drawings = [pair for path in chapters for pair in redraws(page, path)]
         with playwright.chromium.launch(executable_path=executable) as browser:
             runs = trainings(browser.new_page(offline=True), site, rounds)
         with playwright.chromium.launch(executable_path=executable) as browser:
@@ -113,6 +149,19 @@ def main() -> None:
     print(f"| In Chromium {version.partition('.')[0]} | Usual | Worst |\n| --- | --- | --- |")
     for name, measured in zip(["First", "Later"], zip(*times, strict=True), strict=True):
         print(f"| {name} verdict | {duration(median(measured))} | {duration(max(measured))} |")
+    firsts, (in_page, native) = [first for first, _ in times], zip(*drawings, strict=True)
+    for name, measured in {
+        "A bare start of Pyodide with NumPy": bare,
+        f"A warm redraw, of {len(drawings)} figures": in_page,
+        "The same outside a browser": native,
+    }.items():
+        print(f"| {name} | {duration(median(measured))} | {duration(max(measured))} |")
+    for name, pairs in {
+        "First verdict ÷ bare start": zip(firsts, bare, strict=True),
+        "Redraw ÷ native": drawings,
+    }.items():
+        ratios = [ours / theirs for ours, theirs in pairs]
+        print(f"| {name} | {median(ratios):.2f} | {max(ratios):.2f} |")
     for name in step_times[0]:
         measured = [each[name] for each in step_times]
         print(f"| A step: {name} | {duration(median(measured))} | {duration(max(measured))} |")

@@ -16,6 +16,23 @@ collect_ignore = ["browser", "support"]
 # Importing and drawing make many objects and little garbage.
 gc.set_threshold(30_000)
 
+# These start many processes, or try thousands of inputs.
+SLOW = {
+    *("test_benchmarks.py", "test_build.py", "test_cells.py", "test_connection.py"),
+    *("test_ctrl_c.py", "test_datasets_mnist.py", "test_experiments.py", "test_explorer_kernel.py"),
+    *("test_ibm_client.py", "test_install.py", "test_jit.py", "test_mutants.py"),
+    *("test_playground_controls.py", "test_processes.py", "test_released_notebooks.py"),
+    *("test_run_cache.py", "test_sweep_backends.py", "test_untidy_notebooks.py"),
+}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the slow test files")
+
+
+def pytest_ignore_collect(collection_path, config):
+    return (config.getoption("--quick") and collection_path.name in SLOW) or None
+
 
 class Printed:
     """What some code cells define, each name made when first asked for, from just what it needs."""

@@ -10,7 +10,7 @@ from qffnn.figures._scripts import joined
 def write(app: Sphinx) -> None:
     path = Path(app.outdir, "_static", "explorer.js")
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(joined("slider.js", "explorer/explorer.js"), encoding="utf-8")
+    path.write_text(joined("keeping.js", "slider.js", "explorer/explorer.js"), encoding="utf-8")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

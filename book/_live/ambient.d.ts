@@ -8,6 +8,8 @@ declare module "*/generated.json" {
     bundles: Record<string, string>;
     /** Of every exercise, with a checker or without. */
     numbers: string[];
+    /** Of those that ask for words. */
+    written: string[];
     version: string;
     /** All that any exercise is given of its chapter. */
     statements: { source: string; solutionOf: string }[];

@@ -2,6 +2,9 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
@@ -116,3 +119,24 @@ def reader(browser, live_site):
 
         yield visit
     assert errors == []
+
+
+@pytest.fixture
+def served(live_site):
+    """The book under a sub-path of a plain server, and the files that it has been asked for."""
+    asked = []
+
+    class Handler(SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            asked.append(self.path)
+
+        def end_headers(self):
+            if self.path.endswith("?strict"):
+                self.send_header("Content-Security-Policy", "script-src 'self' 'unsafe-inline'")
+            super().end_headers()
+
+    handler = partial(Handler, directory=live_site.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever).start()
+        yield f"http://127.0.0.1:{server.server_port}/{live_site.name}/book", asked
+        server.shutdown()

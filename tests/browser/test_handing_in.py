@@ -7,8 +7,8 @@ import pytest
 from paths import ROOT
 from playwright.sync_api import expect
 
-from qffnn._marking.grading import book_exercises
-from qffnn._page import saved_file
+from qffnn._marking import saved_file
+from qffnn._notebook.exercises import book_exercises
 
 RELEASED = ROOT / "tests/released/5a96b22/answers.py.txt"
 PATIENCE = 300_000  # milliseconds
@@ -23,7 +23,8 @@ APART = """for (const name of ["getItem", "setItem", "removeItem"]) {
 
 
 def box(page, number):
-    return page.locator(f'[data-exercise="{number}"], [data-written="{number}"]')
+    """Its code, or else its words."""
+    return page.locator(f'[data-exercise="{number}"], [data-written="{number}"]').first
 
 
 def editor(page, number):
@@ -56,6 +57,8 @@ def test_every_exercise_has_one_box_and_a_way_to_save_it(live_site):
         mark = f'<div data-{"exercise" if exercise.function else "written"}="{number}"'
         (page,) = [page for page in pages if mark in page]
         assert page.count(mark) == 1 and '<div class="qffnn-tally"' in page
+        takes_words = exercise.takes_words or not exercise.function
+        assert page.count(f'<div data-written="{number}"') == takes_words
 
 
 def test_a_file_holds_the_name_the_words_and_all_that_was_typed(reader):
@@ -136,3 +139,79 @@ def test_what_cannot_be_loaded_is_named_and_a_files_ticks_are_not_believed(reade
     work = saved_file.read(save(page))
     assert (work.name, work.words) == ("Ada", {"2.1": "Mine.", "5.3": "Naïve."})
     assert list(work.answers) == ["1.1"]
+
+
+@pytest.mark.parametrize("is_apart", [False, True])
+def test_ticks_loaded_on_the_first_page_of_a_new_profile_are_in_the_chapters(
+    browser, live_site, is_apart
+):
+    with browser.new_context(offline=True) as context:
+        if is_apart:
+            context.add_init_script(APART)
+        page = context.new_page()
+        page.goto((live_site / "index.html").as_uri())
+        load(page, RELEASED.read_bytes())
+        count = page.locator(".qffnn-count").inner_text()
+        assert "solved 2 of" in count
+        for chapter, number in [("01-networks", "1.1"), ("05-ripe", "5.2")]:
+            page.goto((live_site / f"book/{chapter}.html").as_uri())
+            expect(box(page, number)).to_contain_text("Solved")
+            expect(page.locator(".qffnn-count")).to_have_text(count)
+
+
+def test_a_file_that_is_cut_short_or_of_another_kind_is_called_what_it_is(reader):
+    page = reader("01-networks")
+    whole = (ROOT / "tests/released/580e648/answers.py.txt").read_bytes()
+    for content, words in {
+        b"": "empty",
+        b"PK\x03\x04" + bytes(40): "zip",
+        b"{\\rtf1 file_format = 2}": "RTF",
+        b'{"cells": [], "nbformat": 4}': "notebook",
+        whole[: whole.index(b"while True")]: "cut short",
+    }.items():
+        assert words in load(page, content)
+    expect(box(page, "1.1")).to_contain_text("Solved")
+
+
+def test_words_go_beside_code_and_a_space_is_no_answer(reader):
+    page = reader("06-implicit-weights")
+    words = page.locator('[data-written="6.3"]').get_by_role("textbox")
+    words.fill(" ")
+    expect(page.get_by_role("button", name="Save all my answers")).to_be_disabled()
+    words.fill("A half.")
+    editor(page, "6.3").fill("mine = 1")
+    work = saved_file.read(save(page))
+    assert (work.words, work.answers["6.3"].code) == ({"6.3": "A half."}, "mine = 1")
+
+
+def test_with_the_storage_full_save_has_the_answer_or_says_that_it_has_not(reader):
+    page, other = reader("02-qubits"), reader("10-reproducing")
+    editor(other, "10.1").fill("Kept.")
+    page.evaluate("""() => { for (let n = 2 ** 22; n; n >>= 1)
+        try { localStorage[`filler ${n}`] = "x".repeat(n); } catch {} }""")
+    editor(page, "2.1").fill(long := "Too long to keep. " * 9)
+    reader("10-reproducing", page)
+    assert saved_file.read(save(page)).words["2.1"] == long
+    save(other)
+    expect(other.locator(".qffnn-saved")).to_contain_text("full")
+
+
+def test_a_frame_and_a_hosts_policy_are_named(browser, served):
+    address, _ = served
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.goto(f"{address}/")
+        page.set_content(
+            f'<iframe sandbox="allow-scripts allow-same-origin" src="{address}/02-qubits.html" '
+            "width=1200 height=700></iframe>"
+        )
+        frame = page.frame_locator("iframe")
+        expect(frame.get_by_role("link", name="Open it in a tab of its own")).to_be_visible()
+        editor(frame, "2.1").fill("Framed.")
+        frame.get_by_role("button", name="Save all my answers").click()
+        text = frame.get_by_label("The file's text").input_value()
+        assert saved_file.read(text.encode()).words == {"2.1": "Framed."}
+
+        page.goto(f"{address}/01-networks.html?strict")
+        box(page, "1.1").get_by_role("button", name="Check").click()
+        expect(box(page, "1.1")).to_contain_text("Content-Security-Policy", timeout=PATIENCE)

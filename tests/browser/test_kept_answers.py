@@ -61,9 +61,16 @@ def test_what_a_release_stored_opens_whole(reader, path):
             exercise = Exercise(page, number)
             expect_code(exercise.editor, records[number]["code"])
             expect(exercise.box.locator(".qffnn-tick")).to_have_text(ticks[number])
+    if "name" in records:
+        expect(page.get_by_label("Your name")).to_have_value(records["name"]["code"])
+        words = page.locator('[data-written="5.3"]').get_by_role("textbox")
+        expect_code(words, records["5.3"]["code"])
+        cell = reader("04-l2-bst", page).locator("[data-cell]").first
+        expect_code(cell.get_by_role("textbox"), records["cell/04-l2-bst/cell-3"]["code"])
+        expect(cell.get_by_role("button", name="Undo")).to_be_visible()
     reader("playground", page)
     expect_code(page.get_by_role("textbox", name="The program"), records["playground"]["code"])
-    for name in records.keys() - {"shelf"}:
+    for name in records.keys() - {"shelf", "shelf/waiting"}:
         assert stored(page, name) == records[name]
     store_unheard(page, "playground", json.dumps({"code": "from_another_tab = 1"}))
     page.evaluate("dispatchEvent(new Event('storage'))")
@@ -75,7 +82,19 @@ def test_what_a_release_stored_opens_whole(reader, path):
         items["qffnn/1/shelf"],
     )
     reader("00-welcome", page)
-    expect(page.locator(".qffnn-tally")).to_contain_text("solved 1 of")
+    expect(page.locator(".qffnn-tally")).to_contain_text(f"solved {1 + ('9.1' in records)} of")
+
+
+def test_tabbing_through_the_page_changes_no_answer(reader):
+    page = reader("01-networks")
+    store_unheard(page, "1.1", SOLVED)
+    page.reload()
+    exercise = Exercise(page, "1.1")
+    exercise.button("Check").focus()
+    for key in ["Shift+Tab"] * 2 + ["Tab"] * 2:
+        page.keyboard.press(key)
+    expect(exercise.button("Check")).to_be_focused()
+    assert stored(page, "1.1") == json.loads(SOLVED)
 
 
 def test_tabs_follow_each_other_and_a_tick_follows_its_code(reader):

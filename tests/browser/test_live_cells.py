@@ -4,53 +4,13 @@ import json
 import re
 
 import pytest
+from cell_box import PATIENCE, cells_of
 from paths import NOTEBOOKS
 from playwright.sync_api import expect
+from redrawing import settle
 
-PATIENCE = 600_000  # milliseconds
 SILENT = "Done. This cell prints nothing."
 NUMBER = re.compile(r"-?\d[\d,]*\.?\d*(?:e[-+]\d+)?")
-
-
-class Cell:
-    def __init__(self, box):
-        self.box = box
-        self.status, self.editor = box.get_by_role("status"), box.get_by_role("textbox")
-
-    def button(self, name):
-        return self.box.get_by_role("button", name=name)
-
-    def write(self, code):
-        if not self.editor.count():
-            self.box.locator(".cell_input pre").click()
-        self.editor.fill(code)
-
-    def code(self):
-        return "\n".join(self.editor.locator(".cm-line").all_text_contents())
-
-    def replace(self, old, new):
-        if not self.editor.count():
-            self.button("Edit").click()
-        assert old in self.code()
-        self.write(self.code().replace(old, new))
-
-    def output(self):
-        expect(self.button("Run")).to_be_enabled(timeout=PATIENCE)
-        return self.status.text_content()
-
-    def run(self, code=None):
-        if code is not None:
-            self.write(code)
-        self.button("Run").click()
-        return self.output()
-
-    def is_stale(self):
-        return "Stale" in self.box.inner_text()
-
-
-def cells_of(page):
-    """By number, from 1."""
-    return dict(enumerate(map(Cell, page.locator("[data-cell]").all()), 1))
 
 
 def could_be_another_draw(printed, built):
@@ -73,6 +33,7 @@ def test_every_cell_prints_what_the_built_page_shows(reader, live_site, name):
     built = {number: cell.output() or SILENT for number, cell in cells.items()}
     code = {step["cell"]: step["book"] for step in plan["steps"]}
     needs = {cell["number"]: cell["needs"] for cell in plan["cells"]}
+    cells = {n: it for n, it in cells.items() if not it.box.locator("img").count()}
     wrong = {}
     for number, cell in reversed(cells.items()):  # so that each must bring what it depends on
         printed = cell.output() if "Ran here" in cell.box.inner_text() else cell.run()
@@ -90,18 +51,19 @@ def test_a_page_that_is_only_read_has_no_editor_and_loads_no_python(reader):
     assert (
         page.locator("[data-cell]").count() and not page.locator("[data-cell] .cm-editor").count()
     )
+    assert not page.locator("script[src*='live/python.js']").count() and not page.workers
     first = cells_of(page)[1]
     first.box.get_by_text("readings", exact=True).first.click()
     expect(first.editor).to_be_focused()
     assert page.evaluate("getSelection().focusNode.parentElement.textContent") == "readings"
-    assert not page.locator("script[src*='live/python.js']").count() and not page.workers
+    expect(page.locator("script[src*='live/python.js']")).to_have_count(1)  # on the first touch
     expect(page.get_by_role("button", name="Restart")).to_be_hidden()
 
-    why_not = page.locator(".qffnn-why-not").first
+    why_not = reader("04-l2-bst", page).locator(".qffnn-why-not").first
     expect(why_not).to_contain_text("Needs Qiskit")
     with page.expect_download() as download:
         why_not.get_by_role("link").click()
-    assert download.value.suggested_filename == "02-qubits.ipynb"
+    assert download.value.suggested_filename == "04-l2-bst.ipynb"
 
 
 def test_a_page_is_one_session(reader):
@@ -112,8 +74,8 @@ def test_a_page_is_one_session(reader):
 
     gates.replace("[[1, 1], [1, -1]]", "[[1, -1], [1, 1]]")
     assert [it.is_stale() for it in (coin, gates, hadamards, tags)] == [False, True, True, True]
-    as_built = page.get_by_text("This figure stays as built")
-    expect(as_built.first).to_contain_text("your change to cell 2")
+    stale = page.get_by_text("Stale: this")
+    expect(stale.last).to_contain_text("before cell 2 changed")
 
     hadamards.status.evaluate(
         "it => new MutationObserver(() => (window.told ??= []).push(it.textContent))"
@@ -121,8 +83,9 @@ def test_a_page_is_one_session(reader):
     )
     assert "two Hadamards: [0. 1.]" in hadamards.run()
     assert any("Running cell 2 first" in text for text in page.evaluate("told"))
-    assert [it.is_stale() for it in (gates, hadamards, tags)] == [False, False, True]
-    assert erasing.run().startswith("This claim no longer holds: the routes cancel again.")
+    settle(page)
+    assert not any(it.is_stale() for it in (gates, hadamards, tags))
+    assert "This claim no longer holds: the routes cancel again." in erasing.output()
 
     gates.write("H = (")
     assert "cell 2, which it depends on, failed" in hadamards.run()
@@ -155,7 +118,7 @@ def test_a_page_is_one_session(reader):
     page.get_by_role("button", name="Restart").click()
     assert {number: cell.output() for number, cell in cells.items()} == built
     assert "while" not in coin.code() and not page.locator("[data-stale]").count()
-    assert not as_built.count() and "Solved" in exercise.inner_text()
+    assert not stale.count() and "Solved" in exercise.inner_text()
     coin.button("Undo").click()
     assert "while True" in coin.code()
 

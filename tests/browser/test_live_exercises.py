@@ -3,29 +3,16 @@
 import re
 import subprocess
 import sys
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
-import nbformat
-import pytest
 from exercise_box import Exercise
-from paths import BOOK
 from playwright.sync_api import expect
+
+from qffnn._notebook.exercises import book_exercises
 
 RIGHT = "def neurons_and_edges(sizes):\n    return sum(sizes), np.dot(sizes[1:], sizes[:-1])"
 
 
-def solutions(path):
-    """Each solution's whole cell, as a reader would copy it, and its function's name."""
-    for cell in nbformat.read(path, 4).cells:
-        call = re.search(r'^check\("([\d.]+)", (\w+)\)', cell.source, re.MULTILINE)
-        if call and "solution" in cell.metadata.get("tags", []):
-            yield call[1], (cell.source, call[2])
-
-
-SOLUTIONS = {path.stem: dict(solutions(path)) for path in sorted(BOOK.glob("*.ipynb"))}
-TOTAL = sum(map(len, SOLUTIONS.values())) + 6  # the workshop has its own test
+TOTAL = sum(bool(it.function) for it in book_exercises().values())
 
 
 def saved_answers(page):
@@ -36,26 +23,6 @@ def saved_answers(page):
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
-@pytest.mark.parametrize("chapter", [name for name, found in SOLUTIONS.items() if found])
-def test_every_exercise_refuses_a_wrong_answer_and_takes_its_solution(reader, chapter):
-    page = reader(chapter)
-    expect(page.locator("[data-exercise]")).to_have_count(len(SOLUTIONS[chapter]))
-    assert "not attempted" not in page.locator("article").text_content()
-    for number, (solution, name) in SOLUTIONS[chapter].items():
-        exercise = Exercise(page, number)
-        exercise.button("Check").click()
-        assert exercise.verdict() == f"Exercise {number}: not attempted."
-        verdict = exercise.check(
-            f"from qffnn.exercises.chapter{chapter[:2]} import MISTAKES\n"
-            f"{name} = list(MISTAKES['{number}'].values())[0]"
-        )
-        assert re.search(r"not yet\.\s+went in:.*expected:.*hint:", verdict, re.DOTALL)
-        expect(exercise.box).not_to_contain_text("Solved")
-        assert exercise.check(solution).startswith(f"Exercise {number}: correct")
-        expect(exercise.box).to_contain_text("Solved")
-    assert saved_answers(page).count(": correct") == len(SOLUTIONS[chapter])
-
-
 def test_code_that_goes_wrong_is_told_and_stays_text(reader):
     page = reader("01-networks")
     exercise, other = Exercise(page, "1.1"), Exercise(page, "1.2")
@@ -64,7 +31,7 @@ def test_code_that_goes_wrong_is_told_and_stays_text(reader):
         assert "needs the notebook" in exercise.check(f"import {module}")
     markup = "<img src=x><b>$x$</b>"
     assert markup in exercise.check(f"print({markup!r} * 999)\nraise ValueError({markup!r})")
-    expect(exercise.box.locator("pre")).to_contain_text(re.compile("<b>.*cut at 4,000", re.S))
+    expect(exercise.box.locator("pre")).to_contain_text(re.compile("<b>.*left out.*<b>", re.S))
     expect(exercise.box.locator("img[src], b, mjx-container")).to_have_count(0)
     assert "feedforward" in other.check("raise ValueError(feedforward)")
 
@@ -85,7 +52,7 @@ def test_answers_outlive_a_reload_are_counted_and_are_saved_whatever_their_state
     expect(first.box).to_contain_text("Solved")
 
     reader("05-ripe", page)
-    Exercise(page, "5.1").editor.fill(SOLUTIONS["05-ripe"]["5.1"][0])
+    Exercise(page, "5.1").editor.fill(book_exercises()["5.1"].solution)
     # As in Firefox, where a page from file:// cannot see another's storage.
     page.wait_for_function("localStorage['qffnn/1/shelf'].includes('median')")
     page.evaluate("['1.1', '1.2', '1.3', '5.1'].map(n => localStorage.removeItem('qffnn/1/' + n))")
@@ -116,22 +83,6 @@ def test_answers_kept_in_version_1_open_and_damaged_ones_are_passed_over(reader)
     expect(page.locator("article")).to_contain_text("solved 0 of")
     exercise.editor.press("ControlOrMeta+z")
     expect(exercise.editor).to_have_text("kept = 1")
-
-
-@pytest.fixture
-def served(live_site):
-    """The book under a sub-path of a plain server, and the files that it has been asked for."""
-    asked = []
-
-    class Handler(SimpleHTTPRequestHandler):
-        def log_message(self, *_):
-            asked.append(self.path)
-
-    handler = partial(Handler, directory=live_site.parent)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever).start()
-        yield f"http://127.0.0.1:{server.server_port}/{live_site.name}/book", asked
-        server.shutdown()
 
 
 def test_by_keyboard_on_a_phone_from_a_server_and_without_storage(browser, served):

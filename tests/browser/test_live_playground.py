@@ -97,10 +97,6 @@ def test_it_learns_as_it_does_in_a_notebook_and_obeys_every_control(reader):
     expect(page.get_by_role("slider", name="rank")).to_have_attribute("aria-valuetext", "6")
     assert settled(page) == Twins(Settings(2.0, 0.2)).look().summary()
 
-    page.emulate_media(media="print")
-    expect(finished).to_be_visible()
-    expect(page.locator("canvas").first).to_be_hidden()
-
 
 def test_the_program_can_be_edited_broken_stopped_and_restored(reader):
     page = reader("playground")
@@ -186,6 +182,23 @@ def test_a_link_sets_the_run_and_a_stored_program_follows_every_tab(reader):
     expect(page.get_by_text("not applied yet")).to_have_count(0)
 
 
+def test_back_keeps_a_pinned_run_and_paper_gets_the_readers_own(reader):
+    page = reader("playground")
+    box = page.locator("[data-playground]")
+    press(page, "Step")
+    wait_for_step(page, 1)
+    press(page, "Pin")
+    page.get_by_label("noise", exact=True).select_option("ℓ2 sampling")
+    expect(box).to_contain_text("samples (dashed: queries)", timeout=PATIENCE)
+    page.emulate_media(media="print")
+    expect(box.locator("canvas").first).to_be_visible()
+    expect(box.locator("img:visible")).to_have_count(0)
+    page.emulate_media(media="screen")
+    page.locator("article a[href*='glossary']").first.click()
+    page.go_back()
+    expect(box).to_contain_text("Dashed: ")
+
+
 def test_without_javascript_it_shows_a_finished_run_and_its_program(browser, site):
     with browser.new_context(java_script_enabled=False, offline=True) as context:
         page = context.new_page()
@@ -199,4 +212,4 @@ def test_the_benchmark_runs(live_site):
     script = ROOT / "benchmarks/in_browser.py"
     command = [sys.executable, script, "--quick", "--site", live_site]
     table = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
-    assert len(re.findall(r"\| [\d.]+\D* \| [\d.]+", table)) == 13
+    assert len(re.findall(r"\| [\d.]+\D* \| [\d.]+", table)) == 18

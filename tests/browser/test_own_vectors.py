@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 from qffnn import Ripe
 from qffnn.figures.own_vectors import OwnVectors
@@ -238,6 +239,19 @@ def test_a_pair_with_no_law_to_draw_says_why(figure, x, y, message):
     for name in "xy":
         figure.get_by_role("slider", name=f"tip of {name}").press("Shift+ArrowRight")
     agrees_with_the_package(figure)
+
+
+def test_back_keeps_the_vectors_and_the_explorers(reader):
+    page = reader("05-ripe")
+    vector = page.get_by_role("textbox", name="x", exact=True)
+    explorer = page.locator(".qffnn-explorer").first
+    vector.fill("7, 1, 1")
+    explorer.get_by_role("slider").first.press("End")
+    shown = explorer.locator("img").get_attribute("src")
+    page.locator("article a[href*='glossary']").first.click()
+    page.go_back()
+    expect(vector).to_have_value("7, 1, 1")
+    expect(explorer.locator("img")).to_have_attribute("src", shown)
 
 
 def test_the_figure_works_in_the_book(tab, site):

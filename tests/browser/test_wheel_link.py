@@ -1,4 +1,4 @@
-"""The wheel that the built site offers. tests/test_install.py installs it."""
+"""The wheel that the built site offers. tests/project/test_install.py installs it."""
 
 import zipfile
 

@@ -80,9 +80,9 @@ def test_parts_are_kept_only_while_esbuild_works(tmp_path, monkeypatch):
     )
     npm.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setattr("_fetch_numpy", lambda to: (to / "numpy-9.0-any.whl").touch())
-    monkeypatch.setattr("_pack_runtime", lambda to: (to / "python.js").touch())
-    monkeypatch.setattr("notices", lambda *_: "")
+    monkeypatch.setattr(parts, "_fetch_numpy", lambda to: (to / "numpy-9.0-any.whl").touch())
+    monkeypatch.setattr(parts, "_pack_runtime", lambda to: (to / "python.js").touch())
+    monkeypatch.setattr("live.licences.notices", lambda *_: "")
     monkeypatch.setattr(parts.logger, "info", (said := []).append)
     broken = "throw new Error('@esbuild/linux-x64 could not be found')"
 

@@ -70,3 +70,16 @@ def test_real_mnist_has_the_published_counts_and_loads_lean(capfd):
     assert data.x_test.max() == pytest.approx(0.8693 / 0.3081, abs=1e-3)
     assert peak < 1.15 * sum(part.nbytes for part in data)
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("name", ["iris", "digits"])
+def test_the_split_is_scikit_learns(name, seed):
+    from sklearn import datasets, model_selection
+
+    from qffnn.datasets import _bundled
+
+    x, y = getattr(datasets, f"load_{name}")(return_X_y=True)
+    theirs = model_selection.train_test_split(x, test_size=0.2, stratify=y, random_state=seed)
+    ours = _bundled._split(_bundled.table_of(name), seed)
+    assert np.array_equal(ours.x_train, theirs[0]) and np.array_equal(ours.x_test, theirs[1])

@@ -196,7 +196,7 @@ def test_an_answer_of_the_wrong_kind_is_told_so(number, function, words, verdict
 
 def test_minus_psi_is_the_same_state_and_the_report_says_so(verdict):
     plain, minus = RELEASED["2.2"], listed("RIGHT", "2.2")[0]
-    assert verdict("2.2", plain) == "Exercise 2.2: correct on all 5 inputs.\n"
+    assert verdict("2.2", plain) == "Exercise 2.2: correct on all 7 inputs.\n"
     assert "overall sign" in verdict("2.2", minus)
 
 

@@ -7,6 +7,7 @@ from scipy.stats import chi2_contingency, chisquare, ks_2samp
 from wrong_answers.workshop import edited
 
 from qffnn import Exact, L2Sampling, Network, Ripe, train
+from qffnn._notebook.exercises import book_exercises
 from qffnn._special.laws import outcome_law
 from qffnn.cost import WorkCounter, evaluation_work
 from qffnn.datasets import load_iris
@@ -49,7 +50,7 @@ def twins():
 
         PARTS["B.4"](records, biases, x, y, eta, exact)
 
-    ours = Program(PARTS | {"B.4": exact_but_billed}, 0.3, 0.05, rng=0)
+    ours = Program(PARTS | {"B.4": exact_but_billed}, 0.3, 0.05, 0, load_iris())
     theirs = Network(SIZES, rank=M, weights="implicit", rng=0, dtype=np.float64)
     counter, plain = WorkCounter(nested()), WorkCounter(Exact())
     for _, (x, y) in zip(range(30), ours.batches(), strict=False):
@@ -74,7 +75,7 @@ def test_a_nested_estimate_has_the_packages_law_and_price(twins, epsilon, gamma)
     terms, flower = ours.records[0].row(0), IRIS.x_test[:1].astype(float)
     block, rng = Products(theirs.layers[0].weights.rows, flower), np.random.default_rng(0)
     joined, machine, bills, drawn = (
-        Program(PARTS, epsilon, gamma, 1),
+        Program(PARTS, epsilon, gamma, 1, load_iris()),
         nested(epsilon, gamma),
         [0],
         [],
@@ -171,7 +172,8 @@ class Astray(Tree):
 )
 def test_every_part_serves_and_one_that_breaks_is_named(number, part, words, was_tested):
     run = finished({number: part})
-    assert f"stopped in your {number}" in run.summary()[-1] and words in run.summary()[-1]
+    (told,) = [line for line in run.summary() if f"stopped in your {number}" in line]
+    assert words in told
     assert (run.accuracy is not None) == was_tested
 
 
@@ -188,6 +190,47 @@ def test_every_part_serves_and_one_that_breaks_is_named(number, part, words, was
 def test_a_bad_call_names_the_cause(parts, settings, message):
     with pytest.raises((TypeError, ValueError), match=message):
         train_iris(parts, **settings)
+
+
+@pytest.mark.parametrize(
+    "number, old, new, told",
+    [
+        (
+            "B.2",
+            "S = norm(x)",
+            "S = nrom(x)",
+            [
+                "in your B.2. NameError in line 2",
+                "nrom(x) * ",
+                "B.2 was called by your B.4, in line 4:\n    s = [inner(",
+            ],
+        ),
+        (
+            "B.4",
+            "record.row(j), a",
+            "record.row(j)[0], a",
+            [
+                "in your B.4, which fails",
+                "your B.3 cannot use: ValueError in line 2",
+                "B.3 was called by your B.4, in line 4",
+            ],
+        ),
+    ],
+)
+def test_the_page_shows_the_chain_of_the_readers_parts_and_each_ones_own_line(
+    number, old, new, told
+):
+    answers = [
+        {"number": it, "name": exercise.function, "stopped": False}
+        | {"given": "\n".join(given.source for given in exercise.given)}
+        | {"code": exercise.solution.replace(old, new) if it == number else exercise.solution}
+        for it, exercise in book_exercises().items()
+        if it in PARTS
+    ]
+    summary = Asker()("train", answers=answers, epsilon=1, gamma=0.3, seed=0, failing=True)[
+        "summary"
+    ]
+    assert [words for words in told if words not in "\n".join(summary)] == [], summary
 
 
 @pytest.mark.usefixtures("one_pass")

@@ -13,7 +13,7 @@ from matplotlib import pyplot
 from PIL import Image
 
 from qffnn._checks import LimitError
-from qffnn.figures import Control, Explorer, _widgets, figure
+from qffnn.figures import Control, Explorer, figure
 
 
 def line(slope=1, colour="blue"):
@@ -35,7 +35,9 @@ def shown(monkeypatch):
     outputs = []
     monkeypatch.delenv("QFFNN_STATIC_BOOK", raising=False)
     monkeypatch.delenv("QFFNN_CHECK_EXPLORERS", raising=False)
-    monkeypatch.setattr(_widgets, "publish_display_data", lambda data, **_: outputs.append(data))
+    monkeypatch.setattr(
+        "IPython.display.publish_display_data", lambda data, **_: outputs.append(data)
+    )
 
     def show(thing):
         thing._ipython_display_()
@@ -242,7 +244,7 @@ def test_text_stays_text(shown, monkeypatch):
 )
 def test_only_a_run_that_nobody_attends_gets_a_still(shown, monkeypatch, content, server, live):
     kernel = SimpleNamespace(get_parent=lambda: {"content": content})
-    monkeypatch.setattr(_widgets, "get_ipython", lambda: SimpleNamespace(kernel=kernel))
+    monkeypatch.setattr("IPython.get_ipython", lambda: SimpleNamespace(kernel=kernel))
     monkeypatch.setenv("SERVER_SOFTWARE", server)
     output = shown(Explorer(lambda x: (line()[0], "<q>"), x=Control("<u>", ["a", "<s>"], "<s>")))
     assert hasattr(output, "children") == live

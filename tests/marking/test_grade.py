@@ -220,7 +220,7 @@ def test_a_handout_loses_its_solutions_and_nothing_that_it_needs(path, handout):
     for part in ("**Exercise ", "<summary>Hint", "<summary>Answer", "\n## "):
         assert kept.count(part) == prose.count(part)
     assert kept.count("<details>") == kept.count("</details>")
-    unchecked = [it for it in STATED.findall(prose) if not BOOK[it].function]
+    unchecked = [it for it in STATED.findall(prose) if BOOK[it].takes_words]
     assert re.findall(r"Your answer to (\S+):", kept) == unchecked
 
     code = [cell for cell in whole if cell.cell_type == "code"]

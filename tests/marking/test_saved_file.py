@@ -1,5 +1,6 @@
 """The file of answers: written by the page's script, and read and run by the package."""
 
+import ast
 import json
 import os
 import random
@@ -7,6 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
+from itertools import takewhile
 
 import pytest
 from live.exercises import for_scripts
@@ -14,7 +16,9 @@ from paths import ROOT
 
 from qffnn._marking import saved_file
 from qffnn._marking.judging import answer_in, needed_of
+from qffnn._notebook import names
 from qffnn._notebook.exercises import book_exercises
+from qffnn._notebook.steps import statements, steps_of
 from qffnn.answers import check_file
 
 RELEASED = ROOT / "tests/released/5a96b22/answers.py.txt"
@@ -152,13 +156,22 @@ LINES = [
 ]
 
 
+def calls(source):
+    return any(isinstance(it, ast.Call) for it in names.run_now(ast.parse(source)))
+
+
 def test_a_file_is_given_whatever_python_finds_that_its_code_leans_on(saved):
     choose = random.Random(0)
     programs = ["\n".join(choose.choices(LINES, k=choose.randint(1, 5))) for _ in range(1000)]
-    everything = "\n".join(it["source"] for it in GIVEN.values())
     for code, file in zip(programs, saved(*({"5.2": it} for it in programs)), strict=True):
         in_the_file, answer = saved_file.read(file).answers["5.2"].given, answer_in("f", code)
-        assert needed_of(in_the_file, answer) == needed_of(everything, answer), code
+        # The file may leave out a name that the code sets for itself before it calls anything.
+        first = takewhile(lambda it: not calls(it), statements(answer))
+        own = set().union(*(it.sets - it.reads for it in steps_of(first)))
+        offered = [
+            it["source"] for n, it in GIVEN.items() if n not in own or it["source"] in in_the_file
+        ]
+        assert needed_of(in_the_file, answer) == needed_of("\n".join(offered), answer), code
 
 
 def test_a_file_that_is_cut_anywhere_says_so_and_keeps_what_is_whole(saved):

@@ -190,3 +190,11 @@ def test_the_notebooks_claims_are_checked_unless_that_would_keep_play_waiting(mo
         with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
             patch.setenv(variable, "1")
             exec(checks, {"Playground": lambda **settings: 1 / 0})
+
+
+def test_a_pinned_bill_in_another_unit_says_so():
+    twins = Twins(USUAL).look()
+    pinned = [("samples", twins.noisy.scores), (twins.exact.unit, twins.exact.scores)]
+    legends = draw(twins, pinned).axes[3].artists
+    said = [legend.get_texts()[0].get_text() for legend in legends]
+    assert said == ["queries (dashed: samples)", twins.exact.unit]

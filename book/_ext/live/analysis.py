@@ -43,6 +43,7 @@ LACKS = {
     "pandas*": "pandas",
     "scipy*": "SciPy",
     "qffnn.figures.overview*": "the book's map",
+    "qffnn.figures.bench*": "Jupyter",
     "qffnn.figures.own_vectors*": "Jupyter",
     "qffnn.figures.playground*": "Jupyter",
 }
@@ -207,7 +208,7 @@ def report(path: Path) -> Iterator[str]:
     n_live, n_following = (sum(getattr(it, key) for it in boxes) for key in ("is_live", "follows"))
     yield f"{path.name}: {n_live} cells are live, and {n_following} folded ones follow them"
     for box in boxes:
-        last = ast.unparse(ast.parse(box.cell.source).body[-1]).splitlines()[0]
+        last = [box.cell.source, *statements(box.cell.source)][-1].splitlines()[0]
         verdict = "live" if box.is_live else "follows"
         verdict = f"needs {', '.join(sorted(box.lacks))}" if box.lacks else verdict
         after = f", after {sorted(box.needs)}" if box.needs and not box.lacks else ""

@@ -14,7 +14,13 @@ def for_scripts(book: dict[str, Exercise]) -> dict[str, Any]:
     shared: dict[tuple[str, str], int] = {}
     exercises = {number: _offered(it, shared) for number, it in book.items() if it.function}
     statements = [{"source": source, "solutionOf": number} for source, number in shared]
-    return {"numbers": list(book), "exercises": exercises, "statements": statements}
+    written = [number for number, it in book.items() if it.takes_words]
+    return {
+        "numbers": list(book),
+        "written": written,
+        "exercises": exercises,
+        "statements": statements,
+    }
 
 
 def _offered(exercise: Exercise, shared: dict[tuple[str, str], int]) -> dict[str, Any]:

@@ -22,12 +22,13 @@ def mark_exercises(doctree: nodes.document, path: Path) -> bool:
     for quote in list(doctree.findall(nodes.block_quote)):
         stated = STATED.match(f"> **{quote.astext()}")
         if stated and not exercises[stated[1]].function:
-            place = html(f'<div data-written="{stated[1]}"></div>')
-            quote.parent.insert(quote.parent.index(quote) + 1, place)
+            _add_words_after(quote, stated[1])
     for number, exercise in exercises.items():
         if exercise.starter_at is not None:
-            del boxes[exercise.starter_at][1:]
-            _wrap(boxes[exercise.starter_at], _group("exercise", number, f"Exercise {number}"))
+            del (starter := boxes[exercise.starter_at])[1:]
+            if exercise.takes_words:
+                _add_words_after(starter, number)
+            _wrap(starter, _group("exercise", number, f"Exercise {number}"))
     for box in boxes.values():
         if "tag_workshop-train" in box["classes"]:
             _wrap(box, WORKSHOP)
@@ -66,6 +67,10 @@ def mark_cells(doctree: nodes.document, path: Path, lackable: dict[str, str]) ->
 
 def html(markup: str) -> nodes.raw:
     return nodes.raw("", markup, format="html")
+
+
+def _add_words_after(node: nodes.Element, number: str) -> None:
+    node.parent.insert(node.parent.index(node) + 1, html(f'<div data-written="{number}"></div>'))
 
 
 def _boxes_in(doctree: nodes.document) -> dict[int, nodes.container]:

@@ -1,5 +1,6 @@
 // The output of a live cell, or of a folded cell that follows one. It knows which edits it shows.
 
+import { settingsOf } from "../../../src/qffnn/figures/slider.js";
 import { element, progressBar } from "../common/elements.js";
 import { createOutputs } from "../python/outputs.js";
 import { Stopped } from "../python/python.js";
@@ -153,7 +154,7 @@ export function createBox(holder, { index, number, needs }, session) {
     /** @param {number[]} numbers What it leans on as the code now stands. */
     alsoNeeds: (numbers) => (leansOn = [...new Set([...known, ...numbers])]),
     /** The labels of an explorer's controls, be it live or as built. */
-    settings: () => [...shown.querySelectorAll(".qffnn-controls :is(input, select)")].map(labelOf),
+    settings: () => settingsOf(shown),
     /** For a random output, which the next seed changes. */
     outdate: () => basis?.forEach((_, it) => basis?.set(it, "\0")),
   };
@@ -175,10 +176,4 @@ export function createBox(holder, { index, number, needs }, session) {
 function asShown(output) {
   const text = output.matches(".stream, .text_plain") && output.querySelector("pre")?.textContent;
   return text ? element("pre", { class: "qffnn-printed" }, text) : output;
-}
-
-/** @param {Element} control */
-function labelOf(control) {
-  const text = control instanceof HTMLSelectElement ? control.selectedOptions[0].text : null;
-  return text ?? control.getAttribute("aria-valuetext") ?? "";
 }

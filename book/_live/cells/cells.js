@@ -70,7 +70,8 @@ function sayIfAsBuilt(box, needs, lacks, session) {
   box.querySelector(".cell_output")?.before(note);
   session.onChange(() => {
     const edited = session.edited(needs);
-    const text = `This ${what} stays as built: it needs ${lacks}, so it does not show your change to ${inWords(edited)}.`;
+    const why = lacks === "Jupyter" ? "has controls of its own, and" : `stays as built: it needs ${lacks}, so it`;
+    const text = `This ${what} ${why} does not show your change to ${inWords(edited)}.`;
     note.textContent = edited.length ? text : "";
   });
 }

@@ -1,6 +1,6 @@
 // An editor, for Python or for prose.
 
-import { defaultKeymap, history, historyKeymap, indentWithTab, isolateHistory } from "@codemirror/commands";
+import { defaultKeymap, history, historyKeymap, indentLess, indentMore, isolateHistory } from "@codemirror/commands";
 import { python } from "@codemirror/lang-python";
 import { bracketMatching, indentOnInput, indentUnit, syntaxHighlighting } from "@codemirror/language";
 import { EditorState } from "@codemirror/state";
@@ -37,7 +37,7 @@ let count = 0;
 export function createEditor({ label, code, changed, refused, submit, isProse = false }) {
   const id = `qffnn-keys-${count++}`;
   const shortcut = submit ? `Ctrl+Enter: ${submit.name}. ` : "";
-  const keys = isProse ? shortcut : `${shortcut}Tab indents; Esc, then Tab, leaves the editor.`;
+  const keys = isProse ? shortcut : `${shortcut}Once you type, Tab indents; Esc, then Tab, leaves the editor.`;
   const submitKeys = submit ? ["Mod-Enter", "Ctrl-Enter"] : [];
   const view = new EditorView({
     doc: code,
@@ -50,7 +50,6 @@ export function createEditor({ label, code, changed, refused, submit, isProse = 
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ "aria-label": label, "aria-describedby": id }),
       EditorView.updateListener.of((update) => {
-        if (update.docChanged || update.focusChanged) update.view.setTabFocusMode(false);
         if (update.docChanged) changed(update.state.doc.toString());
       }),
     ],
@@ -91,7 +90,24 @@ function forPython() {
     indentOnInput(),
     bracketMatching(),
     syntaxHighlighting(classHighlighter),
-    keymap.of([{ key: "Escape", run: (view) => (view.setTabFocusMode(true), true) }, indentWithTab]),
+    tabbing(),
+  ];
+}
+
+/** Tab indents only for a reader who is at work here, and not for one who is passing through. */
+function tabbing() {
+  let isAtWork = false;
+  const NO_WORK = ["Tab", "Shift", "Control", "Alt", "Meta", "Escape"];
+  /** @type {(indent: import("@codemirror/state").StateCommand) => import("@codemirror/view").Command} */
+  const ifAtWork = (indent) => (view) => isAtWork && indent(view);
+  return [
+    keymap.of([{ key: "Tab", run: ifAtWork(indentMore), shift: ifAtWork(indentLess) }]),
+    EditorView.domEventObservers({
+      keydown: ({ key }) => void (isAtWork = key !== "Escape" && (isAtWork || !NO_WORK.includes(key))),
+      pointerup: () => void (isAtWork = true),
+      beforeinput: () => void (isAtWork = true),
+      blur: () => void (isAtWork = false),
+    }),
   ];
 }
 

@@ -1,5 +1,6 @@
 // Draws a frame of the playground. It computes nothing but where things go.
 
+import { keepForBack, recallKept } from "../../../src/qffnn/figures/keeping.js";
 import { curves, penFor } from "../common/curves.js";
 import { button, element, setAvailable } from "../common/elements.js";
 
@@ -89,6 +90,10 @@ export function createPictures(colours) {
           dashed: place < frames.length - 1,
         })),
       );
+    shown?.networks.forEach(({ unit }, i) => {
+      const dashed = pinned?.networks[i].unit ?? unit;
+      units[i].textContent = dashed === unit ? unit : `${unit} (dashed: ${dashed})`;
+    });
     const furthest = Math.max(1, ...frames.map(stepOf));
     const lastStep = STEPS_ON_AN_AXIS * Math.ceil(furthest / STEPS_ON_AN_AXIS);
     loss.draw(lines("loss"), { lastStep, span: [1e-3, 1] });
@@ -98,6 +103,7 @@ export function createPictures(colours) {
   /** @param {Frame | null} frame */
   function pin(frame) {
     pinned = frame;
+    keepForBack("pinned", frame && { ...frame, points: [], networks: frame.networks.map((it) => ({ ...it, map: [] })) });
     pinNote.hidden = !frame;
     caption.textContent = frame && `Dashed: ${frame.caption}. At ${frame.summary}`;
     drawCurves();
@@ -106,10 +112,7 @@ export function createPictures(colours) {
   /** @param {Frame} frame */
   function draw(frame) {
     shown = frame;
-    frame.networks.forEach(({ name, unit }, i) => {
-      names[i].textContent = name;
-      units[i].textContent = unit;
-    });
+    frame.networks.forEach(({ name }, i) => (names[i].textContent = name));
     setAvailable(pinButton, stepOf(frame) > 0);
     drawMaps();
     drawCurves();
@@ -117,5 +120,6 @@ export function createPictures(colours) {
 
   new ResizeObserver(drawMaps).observe(box);
   setAvailable(pinButton, false);
+  pin(/** @type {Frame | undefined} */ (recallKept("pinned")) ?? null);
   return { parts: [box, pinNote], pinButton, draw };
 }

@@ -33,6 +33,16 @@ const BUNDLES = { matplotlib: "Matplotlib" };
 const QUEUED = "Waiting for other code on this page. Stop ends both.";
 const SLOW_MS = 3000;
 
+const BY_THE_HOST =
+  "the site that serves this book forbids it, by its Content-Security-Policy. Your browser is not " +
+  "at fault. Ask for the book as a folder, or on a site without that policy.";
+
+let forbidden = false;
+addEventListener("securitypolicyviolation", ({ effectiveDirective, blockedURI, disposition }) => {
+  const isOurs = effectiveDirective === "worker-src" || /^data|\/live\//.test(blockedURI);
+  forbidden ||= disposition === "enforce" && isOurs && /^(worker|child|script)/.test(effectiveDirective);
+});
+
 export class Stopped extends Error {}
 
 /** @type {Map<string, Promise<unknown>>} */
@@ -133,8 +143,9 @@ export function createPython({ ended } = {}) {
 
   /** @param {string} cause */
   function fail(cause) {
-    const what = stage === "ready" ? "Python crashed, and will start afresh" : "Python did not start";
-    end(new Error(`${what}: ${cause}`));
+    if (stage === "ready") return end(new Error(`Python crashed, and will start afresh: ${cause}`));
+    const isForbidden = forbidden || /Content.Security.Policy|\bCSP\b/i.test(cause);
+    end(new Error(`Python did not start: ${isForbidden ? BY_THE_HOST : cause}`));
   }
 
   async function start() {
@@ -146,7 +157,9 @@ export function createPython({ ended } = {}) {
       for (const name in book.bundles) delete files[`${name}.zip`];
       worker = new Worker(`data:text/javascript;base64,${source}`, { type: "module" });
       worker.onmessage = receive;
-      worker.onerror = (event) => fail(event.message ?? "this browser refused its worker");
+      const made = worker;
+      // A policy that has refused it says so a moment later.
+      worker.onerror = ({ message }) => setTimeout(() => made === worker && fail(message ?? "this browser refused its worker"), 200);
       worker.postMessage({ files, bundles: Object.keys(book.bundles) });
       enter("python");
     } catch (error) {

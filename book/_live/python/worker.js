@@ -70,6 +70,11 @@ const interruption = {
   set 0(_) {},
 };
 
+// Pyodide would only wait for ever.
+self.addEventListener("securitypolicyviolation", ({ disposition, effectiveDirective }) => {
+  if (disposition === "enforce") postMessage({ crash: `Content-Security-Policy: ${effectiveDirective}` });
+});
+
 /** @type {Awaited<ReturnType<typeof start>>} */
 let python;
 

@@ -3,6 +3,7 @@
 import { LIMIT, isTooLong } from "../editor/editor.js";
 import { button, element, setAvailable } from "../common/elements.js";
 import { check } from "../exercises/checking.js";
+import { wordsTo } from "../exercises/written.js";
 import book from "../generated.json";
 import { createPython } from "../python/python.js";
 import { isOnlyInMemory, isSolved } from "./storage.js";
@@ -16,7 +17,7 @@ const TOO_LARGE = "it is past the limit of 1 MB or 20,000 lines";
 const CHECK_MS = 30_000;
 
 /** @param {Entry[]} entries */
-const listed = (entries) => entries.map((it) => (it.number === NAME ? "the name" : it.number)).join(", ");
+const listed = (entries) => entries.map((it) => (it.number === NAME ? "the name" : it.number.replace("/words", " in words"))).join(", ");
 
 /** @param {import("./shelf.js").Shelf} shelf */
 export function createLoader(shelf) {
@@ -48,14 +49,18 @@ export function createLoader(shelf) {
       entries = await read(file);
     } catch (error) {
       const cause = /** @type {Error} */ (error).message.replace(/\.$/, "");
+      told = [];
       return void say(`${file.name} was not loaded: ${cause}. Your answers are as they were.`);
     }
     const isKnown = (/** @type {Entry} */ { number, isCode }) =>
-      number === NAME || (book.numbers.includes(number) && isCode === number in book.exercises);
+      number === NAME || (isCode ? number in book.exercises : book.written.map(wordsTo).includes(number));
     const unknown = entries.filter((it) => !isKnown(it));
     const tooLong = entries.filter((it) => isKnown(it) && isTooLong(it.code));
     const fit = entries.filter((it) => !unknown.includes(it) && !tooLong.includes(it));
-    const clashes = fit.filter(({ number, code }) => (shelf.recall(number)?.code || code) !== code);
+    const clashes = fit.filter(({ number, code }) => {
+      const present = shelf.recall(number)?.code;
+      return present?.trim() && present !== code;
+    });
     const free = fit.filter((it) => !clashes.includes(it));
     const count = free.filter((it) => it.number !== NAME).length;
     told.push(`Loaded ${count} ${count === 1 ? "answer" : "answers"} from ${file.name}.`);
@@ -78,7 +83,7 @@ export function createLoader(shelf) {
     told.push(...reply.remarks);
     return [
       ...reply.code.map(({ number, text, finished }) => ({ number, code: text, isCode: true, finished })),
-      ...reply.words.map(({ number, text }) => ({ number, code: text, isCode: false })),
+      ...reply.words.map(({ number, text }) => ({ number: wordsTo(number), code: text, isCode: false })),
       ...(reply.name ? [{ number: NAME, code: reply.name }] : []),
     ];
   }

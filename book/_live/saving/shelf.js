@@ -16,21 +16,22 @@ import * as storage from "./storage.js";
 const ADDRESS = new URL("shelf.html", /** @type {HTMLScriptElement} */ (document.currentScript).src);
 
 /**
+ * @param {string[]} own The names of this page's answers.
  * @param {() => void} changed Called when it may answer differently.
  * @returns {Shelf}
  */
-export function openShelf(changed) {
+export function openShelf(own, changed) {
   storage.onChange(changed);
   if (location.protocol !== "file:") return storage;
-  const boxes = [...document.querySelectorAll("[data-exercise], [data-written]")];
-  const own = boxes.map((it) => it.getAttribute("data-exercise") ?? it.getAttribute("data-written") ?? "");
   const frame = element("iframe", { src: ADDRESS, hidden: "", title: "Copies of your answers" });
   /** @type {Record<string, unknown>} */
   let copies = {};
-  let isApart = false;
+  /** @type {Set<string>} */
+  let waiting = new Set();
+  let [isKept, sent] = [false, 0];
 
-  /** @param {{ published?: object, delivered?: object }} message */
-  const post = (message) => frame.contentWindow?.postMessage(message, "*");
+  /** @param {{ published?: object, delivered?: object, withdrawn?: string[] }} message */
+  const post = (message) => frame.contentWindow?.postMessage({ ...message, number: ++sent }, "*");
   const publish = () => post({ published: Object.fromEntries(own.map((it) => [it, storage.recall(it)])) });
 
   /** @param {string} name */
@@ -44,18 +45,31 @@ export function openShelf(changed) {
    * @returns {Shelf["keep"]}
    */
   const whereItBelongs = (write) => (name, record) => {
-    if (!isApart || own.includes(name)) return write(name, record);
+    // A shared storage may look apart at first, so a record that waits must give way to a later one.
+    if (own.includes(name) || !isKept || isShared()) {
+      if (waiting.delete(name)) post({ withdrawn: [name] });
+      return write(name, record);
+    }
     copies[name] = record;
+    waiting.add(name);
     post({ delivered: { [name]: record } });
   };
 
+  /** @param {string} name */
+  function take(name) {
+    const [present, copy] = [storage.recall(name), copyOf(name)];
+    const isOnlyItsDraft = present?.outcome === "verdict" && present.code === copy?.code;
+    waiting.delete(name);
+    post({ withdrawn: [name] });
+    if (isOnlyItsDraft) publish();
+    else storage.replace(name, copy);
+  }
+
   addEventListener("message", ({ source, data }) => {
-    if (source !== frame.contentWindow) return;
-    copies = data.copies;
-    isApart = data.isKept && !isShared();
-    for (const name of own.filter((it) => data.waiting.includes(it))) {
-      storage.replace(name, copyOf(name));
-    }
+    // An answer to an earlier message knows nothing of those sent since.
+    if (source !== frame.contentWindow || data.heard < sent) return;
+    [copies, waiting, isKept] = [data.copies, new Set(data.waiting), data.isKept];
+    own.filter((name) => waiting.has(name)).forEach(take);
     changed();
   });
   frame.addEventListener("load", publish);
@@ -63,7 +77,10 @@ export function openShelf(changed) {
   addEventListener("qffnn-kept", publish);
   addEventListener("pageshow", publish);
   return {
-    recall: (name) => storage.recall(name) ?? (own.includes(name) ? null : copyOf(name)),
+    recall(name) {
+      if (own.includes(name)) return storage.recall(name);
+      return waiting.has(name) ? copyOf(name) : (storage.recall(name) ?? copyOf(name));
+    },
     keep: whereItBelongs(storage.keep),
     replace: whereItBelongs(storage.replace),
   };

@@ -2,7 +2,9 @@
 //
 // Version 1: the key "qffnn/1/NAME", where NAME is an exercise's number or names another editor,
 // holds the JSON of a Kept. "qffnn/1/NAME/aside" holds a list of those that were replaced, with the
-// latest last. For "qffnn/1/shelf", see shelf.js.
+// latest last. For "qffnn/1/shelf", see shelf.js. What a full storage refuses is kept for the tab
+// alone, and "qffnn/1/NAME/unkept" tells the other tabs so. The NAME of a cell's edit is
+// "cell/NOTEBOOK/ID", so leave a cell's id alone.
 
 /**
  * @typedef {object} Kept
@@ -18,7 +20,7 @@ const MOST_ASIDE = 10;
 /** @type {Map<string, unknown>} */
 const unsaved = new Map();
 
-export const NOT_KEPT = "This browser is not keeping your code, so a reload will lose it.";
+export const NOT_KEPT = "This browser is not keeping your code: its storage is full or off. Save it before you leave.";
 
 /**
  * @param {any} value
@@ -60,7 +62,19 @@ export function recall(name) {
 export const keep = (name, record) => write(name, record);
 
 /** @param {string} name */
-export const isOnlyInMemory = (name) => unsaved.has(name);
+export const isOnlyInMemory = (name) => unsaved.has(name) || inThisTab(name) !== null;
+
+/**
+ * Whether some other tab had a newer text for it than could be kept.
+ * @param {string} name
+ */
+export const isLost = (name) => !isOnlyInMemory(name) && read(`${name}/unkept`) === true;
+
+export function isFull() {
+  const hasRoom = tried(() => localStorage.setItem(`${PREFIX}room`, " ".repeat(1000)));
+  tried(() => localStorage.removeItem(`${PREFIX}room`));
+  return !hasRoom;
+}
 
 /**
  * @param {string} name
@@ -102,14 +116,23 @@ export function onChange(action) {
   }
 }
 
-/** @param {string} name */
-function read(name) {
-  if (unsaved.has(name)) return unsaved.get(name);
+/** @param {() => unknown} action A storage that is full or forbidden throws. */
+function tried(action) {
   try {
-    return JSON.parse(localStorage.getItem(PREFIX + name) ?? "null");
+    return { result: action() };
   } catch {
     return null;
   }
+}
+
+/** @param {string} name */
+const inThisTab = (name) => tried(() => sessionStorage.getItem(PREFIX + name))?.result ?? null;
+
+/** @param {string} name */
+function read(name) {
+  if (unsaved.has(name)) return unsaved.get(name);
+  const text = () => inThisTab(name) ?? localStorage.getItem(PREFIX + name);
+  return tried(() => JSON.parse(String(text())))?.result ?? null;
 }
 
 /**
@@ -117,13 +140,17 @@ function read(name) {
  * @param {unknown} value
  */
 function write(name, value) {
-  try {
-    if (value) localStorage.setItem(PREFIX + name, JSON.stringify(value));
-    else localStorage.removeItem(PREFIX + name);
+  const [key, text] = [PREFIX + name, JSON.stringify(value)];
+  const isKept = tried(() => (value ? localStorage.setItem(key, text) : localStorage.removeItem(key)));
+  tried(() => sessionStorage.removeItem(key));
+  if (isKept) {
     unsaved.delete(name);
-  } catch {
+    localStorage.removeItem(`${key}/unkept`);
+  } else {
     unsaved.set(name, value);
+    tried(() => sessionStorage.setItem(key, text));
+    tried(() => localStorage.setItem(`${key}/unkept`, "true"));
   }
   dispatchEvent(new Event("qffnn-kept"));
-  return !unsaved.has(name);
+  return isKept !== null;
 }

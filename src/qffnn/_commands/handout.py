@@ -8,7 +8,7 @@ from qffnn._notebook.exercises import SOLUTION_FOLD, STATED, YOUR_ANSWER, YOUR_N
 
 
 def without_solutions(content: bytes) -> bytes:
-    """Neither their cells nor their folds. An exercise with no checker gains a cell for words."""
+    """Neither their cells nor their folds. A question that asks for words gains a cell for them."""
     notebook = json.loads(content)
     exercises = exercises_in([Cell.of(stored) for stored in notebook["cells"]])
     kept, number = [], ""
@@ -18,7 +18,7 @@ def without_solutions(content: bytes) -> bytes:
             kept += [] if cell.is_solution else [stored]
             continue
         for place, prose in enumerate(SOLUTION_FOLD.split(cell.source)):
-            if place and number and not exercises[number].function:
+            if place and number and exercises[number].takes_words:
                 kept.append(_prose(f"answer-{number}", YOUR_ANSWER.format(number) + "\n\n"))
             number = [number, *STATED.findall(prose)][-1]
             if place and prose.strip():

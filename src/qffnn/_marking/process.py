@@ -71,7 +71,9 @@ def _train(parts: dict[str, dict]) -> Verdict:
 
 
 def _defined(number: str, function: str, given: str, code: str) -> Any:
-    return namespace_of(function, given, code, f"<part {number}>")[function]
+    from qffnn.exercises._workshop.run import file_of  # late, as it loads the estimators
+
+    return namespace_of(function, given, code, file_of(number))[function]
 
 
 def _load_what_it_imports(number: str, function: str, given: str, code: str) -> None:

@@ -25,7 +25,8 @@ def work_in(cells: list[Cell], book: dict[str, Exercise]) -> Work:
     work = Work(next((it[1].strip(" *_") for it in named if it), ""))
     for number, place in sorted(questions.items(), key=lambda item: item[1]):
         exercise = book[number]
-        if words := _words(cells, number, place, takes_code=not exercise.function):
+        words = _words(cells, number, place, takes_code=not exercise.function)
+        if words and exercise.takes_words:
             work.words[number] = words
         if not exercise.function:
             continue

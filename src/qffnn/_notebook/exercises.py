@@ -14,6 +14,7 @@ from qffnn._notebook.steps import statements, steps_of
 NUMBER = r"(?:\d+|B)\.\d+"  # B is "Build it yourself"
 STATED = re.compile(rf"^> \*\*Exercise ({NUMBER})\b", re.MULTILINE)
 SOLUTION_FOLD = re.compile(r"\s*<details>\s*<summary>Solution</summary>.*?</details>", re.DOTALL)
+_ASKS_FOR_WORDS = re.compile(r"\?|\b(explain|why|Work out)\b")
 # In a handout, the cells for an answer in words and for the student's name open with these.
 YOUR_ANSWER, YOUR_NAME = "**Your answer to {}:**", "**Your name:**"
 
@@ -36,12 +37,13 @@ class Given(NamedTuple):
 
 @dataclass(frozen=True)
 class Exercise:
-    """The `function` that is checked, and its two cells. All are empty for an answer in words."""
+    """The `function` that is checked, and its two cells. Without a checker, all are empty."""
 
     function: str = ""
     starter: str = ""
     solution: str = ""
     given: tuple[Given, ...] = field(default=(), repr=False)
+    takes_words: bool = True
     starter_at: int | None = None  # the place of that cell in its notebook
 
 
@@ -64,10 +66,13 @@ def exercises_in(cells: list[Cell]) -> dict[str, Exercise]:
     solutions of earlier exercises. But no part of the workshop is given the book's other parts.
     """
     found: dict[str, Exercise] = {}
+    questions: dict[str, str] = {}
     above: list[Given] = []
     for place, cell in enumerate(cells):
         if not cell.is_code:
-            found |= dict.fromkeys(STATED.findall(cell.source), Exercise())
+            for stated in STATED.finditer(cell.source):
+                questions[stated[1]] = cell.source[stated.start() :].partition("\n\n")[0]
+                found[stated[1]] = Exercise()
             continue
         call = next(check_calls(cell.source), None)
         if call is None:
@@ -81,6 +86,7 @@ def exercises_in(cells: list[Cell]) -> dict[str, Exercise]:
                 starter=cell.source,
                 given=tuple(it for it in above if not _defines(it.source, call.function)),
                 starter_at=place,
+                takes_words=bool(_ASKS_FOR_WORDS.search(questions.get(call.number, ""))),
             )
             continue
         found[call.number] = replace(known, solution=known.solution or cell.source)

@@ -50,8 +50,10 @@ class _Page:
         """For each step: itself, and all whose code may show in what it does."""
         found: list[set[int]] = []
         made_of: list[frozenset[str]] = []
+        by_functions: list[frozenset[str]] = []  # the globals of those that it may call
         for place, (this, supplied) in enumerate(zip(self.steps, self.supplied, strict=True)):
-            reads = this.reads | this.read_later
+            by_functions.append(this.read_later.union(*(by_functions[it] for it in supplied)))
+            reads = this.reads | by_functions[-1]
             made_of.append(reads.union(*(made_of[it] for it in supplied)))
             reaching = (
                 i for i, it in effects.items() if i < place and it.reach(reads, made_of[-1])

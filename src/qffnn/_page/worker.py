@@ -80,7 +80,7 @@ def _as_json(value: Any) -> str:
 
 def reword_python() -> None:
     """Pyodide's own messages would name files and an installer that the reader cannot reach."""
-    warnings.formatwarning = lambda text, kind, *_, **__: f"{kind.__name__}: {text}\n"  # type: ignore[assignment]
+    warnings.formatwarning = lambda text, kind, *_, **__: f"{kind.__name__}: {text}\n"
     usual = builtins.__import__
 
     def importing(name: str, *arguments: Any, **options: Any) -> Any:

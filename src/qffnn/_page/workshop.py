@@ -7,7 +7,7 @@ from qffnn._marking.judging import namespace_of
 from qffnn._page import bundles
 from qffnn._reader.isolation import Isolation
 from qffnn.exercises._workshop.program import STEPS
-from qffnn.exercises._workshop.run import Run, server_of
+from qffnn.exercises._workshop.run import Run, file_of, server_of
 
 BROKEN = "the book's, as yours does not run"
 STOPPED = "the book's, as yours had to be stopped"
@@ -32,7 +32,9 @@ def train(
                 continue
             report({"checking": number})
             try:
-                parts[number] = namespace_of(name, answer["given"], answer["code"])[name]
+                parts[number] = namespace_of(
+                    name, answer["given"], answer["code"], file_of(number)
+                )[name]
                 isolation.restore("qffnn")
                 servers[number] = server_of(number, parts[number], failing)
             except (Exception, SystemExit):

@@ -1,12 +1,21 @@
 """Saying what went wrong in a reader's code, in which line, and what may be behind it."""
 
+import linecache
 import sys
 import traceback
+from collections.abc import Iterable
 from types import FrameType
+from typing import NamedTuple
 
 from qffnn._runtime.code_version import PACKAGE
 
 FILE = "<your code>"
+
+
+class Line(NamedTuple):
+    file: str
+    number: int
+    text: str
 
 
 def described(error: BaseException, here: str = FILE) -> str:
@@ -14,21 +23,26 @@ def described(error: BaseException, here: str = FILE) -> str:
 
     A line from other code of theirs than `here`, such as ``"<cell 3>"``, is said to be "of cell 3".
     """
-    summary = traceback.TracebackException.from_exception(error)
-    what = str(summary)  # with Python's own "Did you mean"
-    file, number, line = here, None, None
     if isinstance(error, SyntaxError) and error.filename == here:
-        what, number, line = error.msg, error.lineno, error.text
+        what = error.msg
+        line = Line(here, error.lineno, error.text or "") if error.lineno else None
     else:
-        frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
-        for frame, place in zip(frames, summary.stack, strict=False):
-            if place.line and _is_the_readers(frame):
-                file, number, line = place.filename, place.lineno, place.line
-    where = f" in line {number}" if number else ""
-    if file not in (here, FILE) and file.startswith("<"):
-        where += f" of {file.strip('<>')}"
-    quoted = f"\n    {line.strip()}" if line and line.strip() else ""
+        what = str(traceback.TracebackException.from_exception(error))  # with its "Did you mean"
+        line = readers_last_line(traceback.walk_tb(error.__traceback__))
+    where = f" in line {line.number}" if line else ""
+    if line and line.file not in (here, FILE) and line.file.startswith("<"):
+        where += f" of {line.file.strip('<>')}"
+    quoted = f"\n    {line.text.strip()}" if line and line.text.strip() else ""
     return f"{type(error).__name__}{where}{': ' if what else ''}{what}{quoted}{_advice(error)}"
+
+
+def readers_last_line(frames: Iterable[tuple[FrameType, int]]) -> Line | None:
+    found = None
+    for frame, number in frames:
+        file = frame.f_code.co_filename
+        if _is_the_readers(frame) and (text := linecache.getline(file, number or 0).strip()):
+            found = Line(file, number, text)
+    return found
 
 
 def _is_the_readers(frame: FrameType) -> bool:

@@ -24,15 +24,19 @@ _PROMPT = re.compile(r"\s*(>>>|In \[[\d ]*\]:)( |$)")
 _CONTINUATION = re.compile(r"\s*\.\.\.:?( |$)")
 _TYPED_ON = re.compile(r"(def|class|import|from|assert) |(for|if|while) .*:|@\w|print\(|\w+ = ")
 _TIMER = re.compile(r"(%time(?:it)?)(?: +-[nrp] *\d+| +-[oq])* +(.+)")
-_COMMAND = re.compile(r"%%?[a-zA-Z]\w*|![a-zA-Z]\S*|(pip3?|conda)(?= install )")
+_COMMAND = re.compile(r"%%?[a-zA-Z]\w*|! *[\w./]\S*|(pip3?|conda)(?= install )")
+_ASSIGNED = re.compile(r"([\w, ]+= *)(?=%[a-zA-Z]|! *[\w./])")
+_SHELL = re.compile(r"\s*\$ +\S")
+PROSE = re.compile(
+    r"(?!If |For |While |Import |From )[A-Z][a-z'’]+(?:[,:!.]? +[A-Za-z][^=]*|[!:.]\s*)$"
+)
 _QUESTION = re.compile(r"([\w.]+)\?\??\s*$|\?\??([\w.]+)\s*$")
 
 
 def cleaned(source: str) -> str:
     """`source` as plain Python. A command of Jupyter's becomes a line that says it was skipped."""
     source = re.sub(r"\r\n?", "\n", source)
-    source = _with_plain_characters(source)
-    lines = source.split("\n")
+    lines = _with_plain_characters(_without_chat(source)).split("\n")
     lines = list(_without_prompts(lines, _code_in(lines)))
     code = _code_in(lines)
     for place in _first_lines(code):
@@ -42,6 +46,20 @@ def cleaned(source: str) -> str:
     firsts = list(_first_lines(_code_in(lines)))
     margin = min((_indent_of(lines[place]) for place in firsts), default="")
     return "\n".join(line.removeprefix(margin) for line in lines)
+
+
+def _without_chat(source: str) -> str:
+    """Where a reply has fenced its code, the words around the fences go."""
+    lines = source.split("\n")
+    fences = [place for place, line in enumerate(_code_in(lines)) if _FENCE.match(line)]
+    ends = [-1, *fences, len(lines)]
+    for start, end in zip(ends[::2], ends[1::2], strict=False) if len(fences) > 1 else ():
+        said = (line for line in lines[start + 1 : end] if line.strip() and line[0] != "#")
+        if "`" in _code_in([first := next(said, "")])[0] or PROSE.match(
+            first.lstrip("*-0123456789. ")
+        ):
+            lines[start + 1 : end] = [""] * (end - start - 1)
+    return "\n".join(lines)
 
 
 def _with_plain_characters(source: str) -> str:
@@ -80,6 +98,9 @@ def _without_prompts(lines: list[str], code: list[str]) -> Iterator[str]:
         if _FENCE.match(bare):
             is_session = is_typing = False
             yield ""
+        elif _SHELL.match(bare):
+            is_session, is_typing = True, False
+            yield ""
         elif _PROMPT.match(bare):
             is_session, is_typing = True, bare.rstrip().endswith((":", ",", "(", "["))
             yield _PROMPT.sub("", line, count=1)
@@ -98,6 +119,11 @@ def _indent_of(line: str) -> str:
 
 
 def _in_python(statement: str, number: int) -> str:
+    if assigned := _ASSIGNED.match(statement):
+        rest = statement[assigned.end() :]
+        if (timer := _TIMER.match(rest)) and timer[1] == "%time":
+            return _in_python(f"%time {assigned[0]}{timer[2]}", number)
+        return f"{assigned[0]}None; {_in_python(rest, number)}"
     if timer := _TIMER.match(statement):
         note = f"Line {number}: {timer[1]} needs Jupyter, so the line runs once, untimed."
         return f"print({note!r}); {timer[2]}"

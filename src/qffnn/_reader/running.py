@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from qffnn._reader.errors import FILE
-from qffnn._reader.pasted import cleaned
+from qffnn._reader.pasted import PROSE, cleaned
 
 # WebAssembly has 32-bit addresses, which NumPy's integers follow, and no floating-point flags.
 HAS_32_BITS = np.iinfo(np.int_).bits == 32
@@ -28,7 +28,6 @@ NO_WARNING = (
     "An inf or a nan often comes from dividing by zero. "
     "A notebook would warn of that, but NumPy in this page cannot."
 )
-_SENTENCE = re.compile(r"(?!If |For |While |Import |From )[A-Z][a-z'’]+[,:!]? [a-z]{2,}[^=]*$")
 
 
 def run(
@@ -77,7 +76,7 @@ def _parsed(source: str, file: str) -> ast.Module:
     try:
         return ast.parse(source, file)
     except SyntaxError as error:
-        if _SENTENCE.match(error.text or ""):
+        if PROSE.match(error.text or ""):
             error.msg = "this line reads as prose. Delete it, or put # before it"
         raise
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from qffnn.exercises._case import Case
 from qffnn.exercises._hints import Mistakes
-from qffnn.exercises._inputs import entries, number, whole
+from qffnn.exercises._inputs import awkward, entries, number, whole
 
 
 def _neurons_and_edges(rng: np.random.Generator) -> Iterator[Case]:
@@ -23,17 +23,22 @@ def _keeps_contract(rng: np.random.Generator) -> Iterator[Case]:
             truth, epsilon = round(size * rng.uniform(0.3, 1.5), 2), number(rng, 0.1, 0.5)
             s = round(truth + miss * epsilon * max(1, abs(truth)), 3)
             yield Case({"s": s, "truth": truth, "epsilon": epsilon}, abs(miss) < 1)
+    for truth in (0.2, -0.6):
+        yield Case({"s": 0.0, "truth": truth, "epsilon": number(rng, 0.3, 0.5)}, truth > 0)
     # Exactly on the edge, in powers of two, which no way of writing the test can round.
     truth, epsilon = 2.0 ** whole(rng, 1, 4), 0.5 ** whole(rng, 1, 3)
     yield Case({"s": truth * (1 + epsilon), "truth": truth, "epsilon": epsilon}, True)
 
 
 def _updated(rng: np.random.Generator) -> Iterator[Case]:
-    for examples, rows, columns in [(2, 2, 2), (1, 2, 3), (3, 1, 2), (3, 3, 3), (5, 4, 2)]:
-        matrix, eta = entries(rng, rows, columns), number(rng, 0.05, 0.9)
-        deltas, below = entries(rng, examples, rows), entries(rng, examples, columns)
+    ordinary = [
+        [entries(rng, rows, columns), entries(rng, M, rows), entries(rng, M, columns)]
+        for M, rows, columns in [(2, 2, 2), (1, 2, 3), (3, 1, 2), (3, 3, 3), (5, 4, 2)]
+    ]
+    for matrix, deltas, below in [*ordinary, *awkward(rng, (2, 3), (2, 2), (2, 3))]:
+        eta = number(rng, 0.05, 0.9)
         inputs = {"W": matrix, "deltas": deltas, "below": below, "eta": eta}
-        yield Case(inputs, matrix - eta / examples * deltas.T @ below)
+        yield Case(inputs, matrix - eta / len(deltas) * deltas.T @ below)
 
 
 CHECKS = {"1.1": _neurons_and_edges, "1.2": _keeps_contract, "1.3": _updated}

@@ -8,7 +8,7 @@ from numpy.linalg import norm
 from qffnn._checks import Array
 from qffnn.exercises._case import Case, close
 from qffnn.exercises._hints import Mistakes
-from qffnn.exercises._inputs import entries, whole
+from qffnn.exercises._inputs import awkward, entries, whole
 
 _PHASE = (
     "Your state is ours times an overall sign or phase. No measurement can tell the two apart, "
@@ -28,6 +28,8 @@ def _after_reading(rng: np.random.Generator) -> Iterator[Case]:
         if shape == (4, 4):
             psi[0, i] = 0
         yield _reading(psi / norm(psi), i)
+    for [psi] in awkward(rng, (2, 2), zero=False, single=False):
+        yield _reading(psi / norm(psi), whole(rng, 0, 1))
 
 
 def _reading(psi: Array, i: int) -> Case:
@@ -47,7 +49,7 @@ def _chance_of_one(rng: np.random.Generator) -> Iterator[Case]:
         pairs.append((x, y if sign * (x @ y) > 0 else -y))
     x = np.append(entries(rng, 3), 0)
     pairs += [(x, x), (x, -2 * x), (x, np.array([x[1], -x[0], 0, 1]))]
-    for x, y in pairs:
+    for x, y in [*pairs, *awkward(rng, (4,), (4,), zero=False, single=False)]:
         yield Case({"x": x, "y": y}, (1 - _cosine(x, y)) / 2)
 
 

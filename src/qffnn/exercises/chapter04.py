@@ -8,7 +8,7 @@ from numpy.linalg import norm
 from qffnn._checks import Array
 from qffnn.exercises._case import Case, close
 from qffnn.exercises._hints import Mistakes
-from qffnn.exercises._inputs import entries, number, whole
+from qffnn.exercises._inputs import awkward, entries, number, whole
 from qffnn.exercises._watching import DECOY, off_the_path
 
 
@@ -17,6 +17,8 @@ def _after_first_rotation(rng: np.random.Generator) -> Iterator[Case]:
         x = entries(rng, length)
         x[zeros] = 0
         yield Case({"x": x}, _halves(x, length // 2))
+    for [x] in awkward(rng, (4,), zero=False, single=False):
+        yield Case({"x": x}, _halves(x, 2))
 
 
 def _halves(x: Array, place: int) -> Array:
@@ -35,6 +37,10 @@ def _leaf_at(rng: np.random.Generator) -> Iterator[Case]:
             inside = number(rng, 0.05, 0.4)
             u = squares[:leaf].sum() + (squares[leaf] - inside if turn % 2 else inside)
             yield Case({"nodes": nodes, "u": round(float(u), 2)}, leaf)
+    # Squares below 1, with zeros on either side of a turn to the right, and the line's very start.
+    squares = np.array([0.25, 0, 0, 0, 0, 0.5, 0.25, 0]) * number(rng, 0.4, 0.9, 1)
+    for share, leaf in [(0, 0), (0.5, 5), (0.9, 6)]:
+        yield Case({"nodes": _nodes(squares), "u": round(share * float(squares.sum()), 3)}, leaf)
     # A scan in either direction meets a decoy before it meets this leaf.
     squares, leaf = rng.choice([1.0, 4, 9, 16, 25], 8), whole(rng, 2, 5)
     nodes, u = _nodes(squares), float(squares[:leaf].sum() + squares[leaf] / 2)

@@ -8,7 +8,7 @@ from numpy.linalg import norm
 from qffnn._checks import Array
 from qffnn.exercises._case import Case
 from qffnn.exercises._hints import Mistakes
-from qffnn.exercises._inputs import entries, number, whole
+from qffnn.exercises._inputs import awkward, entries, number, whole
 
 
 def _answer(rng: np.random.Generator) -> Iterator[Case]:
@@ -30,6 +30,7 @@ def _answer(rng: np.random.Generator) -> Iterator[Case]:
     grid = 2 * whole(rng, 3, 10)
     yield _run(rng, [0, grid // 2, 0], grid)
     yield _run(rng, [grid // 2, 1, grid // 2], grid)
+    yield _run(rng, [0, 0, 0], grid)
 
 
 def _run(rng: np.random.Generator, readings: list[int], grid: int) -> Case:
@@ -48,7 +49,8 @@ def _estimates(readings: Array, scale: float, grid: int) -> Array:
 def _weighted_state(rng: np.random.Generator) -> Iterator[Case]:
     pairs = [(entries(rng, length), entries(rng, length)) for length in (2, 4, 8)]
     x = np.append(entries(rng, 3), 0)
-    for first, second in [*pairs, (x, x), (x, -2 * x)]:
+    odd = awkward(rng, (4,), (4,), zero=False, single=False)
+    for first, second in [*pairs, (x, x), (x, -2 * x), *odd]:
         yield Case({"x": first, "y": second}, _interfered(first, second))
 
 

@@ -7,11 +7,12 @@ from numpy.linalg import norm
 
 from qffnn.exercises._case import Case
 from qffnn.exercises._hints import Mistakes
-from qffnn.exercises._inputs import entries, whole
+from qffnn.exercises._inputs import awkward, entries, whole
 
 
 def _under_tag_zero(rng: np.random.Generator) -> Iterator[Case]:
     arrays = [entries(rng, *shape) for shape in [(2, 3), (2, 2), (4, 2), (8, 5)]]
+    arrays += [terms for [terms] in awkward(rng, (2, 3), zero=False, single=False)]
     term = np.append(entries(rng, 3), 0)
     for terms in [*arrays, np.array([term, -term]), np.array([term] * 4)]:
         yield Case({"terms": terms}, terms.sum(axis=0) / norm(terms) / len(terms) ** 0.5)
@@ -28,6 +29,8 @@ def _safe_rounds(rng: np.random.Generator) -> Iterator[Case]:
         (whole(rng, 10, 30), 0.98, 0),
         (0, 0.45, 0.05),
         (0, 0.97, 0.08),
+        (1, 1.02, 0.01),  # just too large for one round, which its sine is not
+        (2, 0.99 * 0.985, 0),  # and just small enough for two, which its tangent is not
     ]:
         largest = np.pi / (4 * rounds + 2) * rng.uniform(0.99, 1.01)
         theta, error = round(share * largest, 4), round(error_share * largest, 4)

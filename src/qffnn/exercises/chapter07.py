@@ -8,7 +8,7 @@ from numpy.linalg import norm
 from qffnn._checks import Array
 from qffnn.exercises._case import Case
 from qffnn.exercises._hints import Mistakes
-from qffnn.exercises._inputs import entries, number, whole
+from qffnn.exercises._inputs import awkward, entries, number, whole
 
 
 def _square_growth(rng: np.random.Generator) -> Iterator[Case]:
@@ -18,6 +18,8 @@ def _square_growth(rng: np.random.Generator) -> Iterator[Case]:
             delta[:, whole(rng, 0, 3)] = a[whole(rng, 0, 4)] = 0
         eta = number(rng, 0.05, 0.9)
         yield Case({"delta": delta, "a": a, "eta": eta}, _squares(delta, a, eta / size))
+    for delta, a in awkward(rng, (2, 3), (2, 2)):
+        yield Case({"delta": delta, "a": a, "eta": eta}, _squares(delta, a, eta / len(a)))
 
 
 def _squares(delta: Array, a: Array, step: float) -> Array:

@@ -8,7 +8,7 @@ from numpy.linalg import norm
 from qffnn._checks import Array
 from qffnn.exercises._case import Case
 from qffnn.exercises._hints import Mistakes
-from qffnn.exercises._inputs import entries, number
+from qffnn.exercises._inputs import awkward, entries, number
 
 
 def _layer_queries(rng: np.random.Generator) -> Iterator[Case]:
@@ -24,6 +24,9 @@ def _layer_queries(rng: np.random.Generator) -> Iterator[Case]:
             matrix[1] = [0.0001, 0]  # So short a row that the formula asks for a single point.
         inputs = {"W": matrix, "a": a, "epsilon": epsilon, "Q": runs}
         yield Case(inputs, int(_bill(_grids(_precisions(matrix, a, epsilon)), runs)))
+    for matrix, a in awkward(rng, (2, 3), (3,), zero=False):
+        inputs = {"W": matrix, "a": a, "epsilon": epsilon, "Q": 3}
+        yield Case(inputs, int(_bill(_grids(_precisions(matrix, a, epsilon)), 3)))
 
 
 def _precisions(matrix: Array, a: Array, epsilon: float) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from qffnn._checks import Array
 from qffnn.exercises._case import Case
 from qffnn.exercises._hints import Mistakes
-from qffnn.exercises._inputs import entries
+from qffnn.exercises._inputs import awkward, entries
 
 
 def _moments(rng: np.random.Generator) -> Iterator[Case]:
@@ -22,7 +22,12 @@ def _moments(rng: np.random.Generator) -> Iterator[Case]:
     ]:
         x, y, order = entries(rng, length), entries(rng, length), rng.permutation(length)
         x[order[:x_zeros]] = y[order[length - y_zeros :]] = 0
-        yield Case({"x": x, "y": y}, (x @ y, _mean_square(x, y) - (x @ y) ** 2))
+        yield _sampled(x, y)
+    yield from (_sampled(x, y) for x, y in awkward(rng, (3,), (3,), zero=False))
+
+
+def _sampled(x: Array, y: Array) -> Case:
+    return Case({"x": x, "y": y}, (x @ y, _mean_square(x, y) - (x @ y) ** 2))
 
 
 def _mean_square(x: Array, y: Array) -> float:

@@ -31,6 +31,8 @@ def _chance_of_miss(rng: np.random.Generator) -> Iterator[Case]:
         (np.sin(np.pi * (np.arange(odd) + 0.5) / odd), number(rng, 0.5, 0.8, 1)),
         (rng.uniform(0, 1, odd), number(rng, 1.1, 1.9, 1)),
         (np.array([-1, 2, 3, 2, 1, -1]) * rng.uniform(0.8, 1.2, 6), number(rng, 0.6, 1.4, 1)),
+        (np.array([0, 1, 2, 1, 0]) * rng.uniform(0.8, 1.2, 5), number(rng, 0.6, 1.4, 1)),
+        (-rng.uniform(0.5, 1, 4), number(rng, 0.6, 1.4, 1)),
     ]:
         window = window / norm(window)
         yield Case({"window": window, "h": width}, miss_rate(window, width), atol=0.002)

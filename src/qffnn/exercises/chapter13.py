@@ -9,7 +9,7 @@ from qffnn._checks import Array
 from qffnn.exercises import chapter12
 from qffnn.exercises._case import Case
 from qffnn.exercises._hints import Mistakes
-from qffnn.exercises._inputs import entries, number, whole
+from qffnn.exercises._inputs import awkward, entries, number, whole
 
 # Vectors of norm 1 that print exactly, by their length.
 _UNITS = {2: [0.6, 0.8], 3: [0.36, 0.48, 0.8], 4: [0.2, 0.4, 0.4, 0.8]}
@@ -22,6 +22,9 @@ def _direct_chance(rng: np.random.Generator) -> Iterator[Case]:
             x[whole(rng, 0, 4)] = 0
         units = rng.permuted([_UNITS[length]] * n_terms, axis=1)
         units *= np.sign(entries(rng, n_terms, length))
+        yield Case({"X": x, "units": units, "a": a}, _reads_one(x, units, a))
+    for x, units, a in awkward(rng, (2,), (2, 3), (3,), zero=False):
+        units /= norm(units, axis=1, keepdims=True)
         yield Case({"X": x, "units": units, "a": a}, _reads_one(x, units, a))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from qffnn._checks import Array
 from qffnn.exercises._case import Case
 from qffnn.exercises._hints import Mistakes
-from qffnn.exercises._inputs import entries, number, whole
+from qffnn.exercises._inputs import awkward, entries, number, whole
 
 
 def _largest_error(rng: np.random.Generator) -> Iterator[Case]:
@@ -23,6 +23,9 @@ def _chance_to_pass(rng: np.random.Generator) -> Iterator[Case]:
         x, tags = entries(rng, len(groups)), rng.permutation(12)[groups]
         if len(groups) == 8:
             x[whole(rng, 0, 7)] = 0
+        yield Case({"x": x, "tags": tags}, np.sum(_shares(x, tags) ** 2))
+    for [x] in awkward(rng, (3,), zero=False):
+        tags = np.arange(len(x)) % 2
         yield Case({"x": x, "tags": tags}, np.sum(_shares(x, tags) ** 2))
 
 

@@ -37,3 +37,13 @@ export function slider({ label, meaning = "", values, value, changed }) {
   write(value);
   return { box, input, read, write };
 }
+
+/**
+ * What each slider and menu of a figure shows.
+ * @param {Element} figure
+ */
+export function settingsOf(figure) {
+  return [...figure.querySelectorAll(".qffnn-controls :is(input, select)")].map((it) =>
+    it instanceof HTMLSelectElement ? it.selectedOptions[0].text : (it.getAttribute("aria-valuetext") ?? ""),
+  );
+}

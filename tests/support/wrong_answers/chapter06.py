@@ -26,6 +26,10 @@ WRONG = {
         lambda terms: abs(by_gates(terms)),
     ],
     "6.3": [
+        lambda theta, error: (
+            k := int(math.pi / (4 * math.sin(theta + error)) - 0.5),
+            math.sin((2 * k + 1) * theta),
+        ),
         lambda theta, error: stepping(theta, theta / 10),
         lambda theta, error: stepping(theta, 2 * error),
         lambda theta, error: stepping(theta, error / 2),

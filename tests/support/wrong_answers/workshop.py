@@ -22,6 +22,13 @@ def edited(name, old, new):
     return namespace[name]
 
 
+class RefusingZeros(Tree):
+    def update(self, i, value):
+        if self.nodes[1] == 0:
+            raise ValueError("cannot update a zero vector")
+        super().update(i, value)
+
+
 class OneNumberAndRecursion(Tree):
     def update(self, i, value):
         self.nodes[self.n :][i] = value * value
@@ -164,6 +171,7 @@ RIGHT = {
 WRONG = {
     "B.1": [
         (Rebuilding, "only one node on each level"),
+        (RefusingZeros, "cannot update"),
         (AddingTheChange, "exercise 4.2"),
         (drawing(scan), "a scan takes"),
         (drawing(lambda _, it, rng: it.cumsum().searchsorted(rng.random() * it.sum())), "a scan"),
@@ -186,6 +194,7 @@ WRONG = {
         (ripe("epsilon / (2", "epsilon * max(1, abs(x @ y)) / (2"), "peeks"),
         (ripe("np.sqrt(1 + 4 * epsilon_p)", "1"), "square root"),
         (ripe("(1 - x @ y / S)", "(1 + x @ y / S)"), "it asked for p"),
+        (ripe("S == 0", "x.all() == 0 or y.all() == 0"), "never sees"),
         (ripe("S == 0", "S < 0"), "not yet"),
         (ripe("np.median", "np.mean"), "drags a mean"),
         (ripe("np.sin(angles)", "np.sin(angles[0])"), "came back"),

@@ -34,7 +34,7 @@ class _Estimate:
 
 def cases(rng: np.random.Generator) -> Iterator[Watched]:
     for place, (records, biases, x) in enumerate(networks(rng)):
-        x = np.vstack([x, x[:1] + 0.5]) if place % 2 else x  # a test set is not a batch
+        x = np.vstack([x, x[:1] + 0.5]) if place in (1, 3) else x  # a test set is not a batch
         inputs = {"records": records, "biases": biases, "x": x, "estimate": _Estimate()}
         yield Watched(inputs, _outputs(records, biases, x, _Estimate()), watch=_watch)
 

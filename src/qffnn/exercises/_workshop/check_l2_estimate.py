@@ -9,8 +9,9 @@ import numpy as np
 
 from qffnn._checks import Array
 from qffnn.exercises._case import close
-from qffnn.exercises._inputs import entries, number, whole
+from qffnn.exercises._inputs import awkward, entries, number, whole
 from qffnn.exercises._watching import Slip, Watched, handed_back
+from qffnn.exercises._workshop.recorded import row_and_flower
 
 HOW_MANY = "There are Q means of K samples each, and K is 8‖x‖²‖y‖²/ε², rounded up."
 
@@ -61,6 +62,8 @@ def cases(rng: np.random.Generator) -> Iterator[Watched]:
     yield case(x / 100, y / 100, 5, 1)
     yield case(0 * x + 0, y, 3, 0)
     yield case(x, 0 * y + 0, 1, 0)
+    for x, y in [*awkward(rng, (3,), (3,), zero=False), row_and_flower(rng)]:
+        yield case(x, y, 3, whole(rng, 5, 20))
 
 
 def _watch(part: Callable, x: Array, y: Array, epsilon: float, Q: int, draws: _Draws) -> Any:

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.linalg import norm
 
 from qffnn._checks import Array
-from qffnn.exercises._inputs import entries, number, whole
+from qffnn.exercises._inputs import awkward, entries, number, whole
 from qffnn.exercises._watching import Slip, Watched, handed_back
 from qffnn.exercises._workshop.given import padded
+from qffnn.exercises._workshop.recorded import calls_in_training
 
 
 class _Measurement:
@@ -60,6 +61,14 @@ def cases(rng: np.random.Generator) -> Iterator[Watched]:
     cancelling = np.array([[v, -v] for v in entries(rng, 2, whole(rng, 2, 4))])
     yield _case(cancelling, 0.0, math.inf)
     yield _case(np.zeros((2, 1, whole(rng, 2, 4))), 0.0, math.inf)
+    calls = calls_in_training("B.3", rng)
+    for [terms] in [*awkward(rng, (2, 1, 2), zero=False), calls[0], calls[-1]]:
+        theta = _spread_and_theta(terms)[1]
+        yield _case(terms, round(0.98 * theta, 4), round(0.03 * theta, 4))
+    # The measurement leaves just enough room for a second round.
+    while not 0.28 < _spread_and_theta(terms)[1] < 0.31:
+        terms = entries(rng, 2, 2, 2)
+    yield _case(terms, 0.295, 0.018)
 
 
 def _case(terms: Array, angle: float, error: float) -> Watched:

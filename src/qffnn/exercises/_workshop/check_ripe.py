@@ -9,10 +9,11 @@ from numpy.linalg import norm
 
 from qffnn._checks import Array
 from qffnn._special.laws import outcome_law
-from qffnn.exercises._inputs import entries, number, whole
+from qffnn.exercises._inputs import awkward, entries, number, whole
 from qffnn.exercises._watching import Slip, Watched, handed_back
 from qffnn.exercises._workshop import solutions
 from qffnn.exercises._workshop.given import padded
+from qffnn.exercises._workshop.recorded import calls_in_training
 
 ONE_CALL_A_RUN = "Call draw_angle once for each of the Q runs."
 
@@ -69,10 +70,16 @@ def cases(rng: np.random.Generator) -> Iterator[Watched]:
     yield case(v, 2 * v, 3)
     yield case(v, -v, 5)
     yield case(entries(rng, 2) / 1000, entries(rng, 2) / 1000, 3, number(rng, 0.5, 0.9))
-    # Here π/ε_p is just below 16, so the formula's square root decides the grid.
-    yield case(x, y, 1, round(0.4 * float(norm(x) * norm(y)), 3))
     yield case(0 * v + 0, v, 3)
     yield case(v, 0 * v + 0, 1)
+    # On either side of a power of two, where any slip in the formula changes the grid.
+    for G in (8, 64):
+        for unrounded in (0.999 * G, 1.001 * G):
+            epsilon_p = np.pi / unrounded + (np.pi / unrounded) ** 2
+            yield case(x, y, 1, float(f"{2 * epsilon_p * norm(x) * norm(y):.5g}"))
+    yield from (case(x, y, 3) for x, y in awkward(rng, (3,), (3,), zero=False))
+    calls = calls_in_training("B.2", rng)
+    yield from (case(x, y, Q, epsilon) for x, y, epsilon, Q in (calls[0], calls[-1]))
 
 
 def _grid(epsilon_p: float) -> float:

@@ -55,6 +55,7 @@ class _Inner:
 def cases(rng: np.random.Generator) -> Iterator[Watched]:
     for records, biases, x in networks(rng):
         y, eta = rng.choice([-1.0, 1.0], (len(x), len(biases[-1]))), number(rng, 0.1, 0.9)
+        y = -abs(y) if np.all(x < 0) else y
         inputs = {"records": records, "biases": biases, "x": x, "y": y, "eta": eta}
         case = Watched(inputs | {"inner": _Inner(len(x))}, None, watch=_watch)
         yield Watched(case.inputs, _watch(_step, *case.arguments()), watch=_watch)

@@ -10,6 +10,7 @@ from qffnn._checks import Array
 from qffnn.exercises._case import close
 from qffnn.exercises._inputs import entries, number, whole
 from qffnn.exercises._watching import DECOY, Slip, Unwritten, Watched, handed_back, off_the_path
+from qffnn.exercises._workshop.recorded import row_and_flower
 from qffnn.exercises._workshop.solutions import Tree
 
 # By Hoeffding's inequality, a true share strays that far less than once in a billion times.
@@ -20,6 +21,8 @@ def cases(rng: np.random.Generator) -> Iterator[Watched]:
     for length, i in [(4, 1), (8, 6), (5, 4), (2, 0), (1, 0)]:
         yield _updates(entries(rng, length), [(i, -number(rng, 4, 6, 1))])
     yield _updates(entries(rng, 4), [(whole(rng, 0, 3), 0.0), (whole(rng, 0, 3), 2.5)])
+    row, _ = row_and_flower(rng)
+    yield _updates(0 * row + 0, list(enumerate(row.round(3).tolist())))
     yield _updates(entries(rng, 4), [(2, 1e9), (2, number(rng, 1, 3, 1))], _there_and_back)
     yield _updates(entries(rng, 16), [(whole(rng, 0, 15), 5.0)], _update_among_decoys)
 

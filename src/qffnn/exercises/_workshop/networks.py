@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from qffnn._checks import Array
-from qffnn.exercises._inputs import entries
+from qffnn.exercises._inputs import awkward, entries
 from qffnn.exercises._workshop.given import Record
+from qffnn.exercises._workshop.recorded import calls_in_training
 
 # Added to every estimate, so that an exact product in its place shows in the answer.
 OFFSET = 0.1
@@ -34,3 +35,7 @@ def networks(rng: np.random.Generator) -> Iterator[tuple[list[Record], list[Arra
         if M == 4:
             x[2] = 0
         yield records, [small(n) + 0.05 for n in sizes[1:]], x
+    for [x] in awkward(rng, (2, 2)):
+        M, n = x.shape
+        yield [Record(small(1, M, 1), small(1, M, n))], [small(1)], (x / 6).round(1)
+    yield calls_in_training("B.4", rng)[-1][:3]

@@ -4,13 +4,15 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise, takewhile
+from traceback import walk_tb
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qffnn._checks import Array, LimitError, Seed, positive_number, probability
-from qffnn.datasets import load_iris
+from qffnn._reader.errors import Line, readers_last_line
+from qffnn.datasets import Dataset
 from qffnn.estimators.amplitude import FAILURE_OF_ONE_RUN
 from qffnn.estimators.l2_sampling import FAILURE_OF_ONE_MEAN
 from qffnn.estimators.median import fewest_repeats
@@ -25,11 +27,14 @@ MOST_WALKS = 2_000_000  # down the tree of one row
 
 
 class PartFailed(Exception):
-    """A part raised, or handed back what the next cannot use. The cause says which."""
+    """A part raised, or handed back what the next cannot use. The cause says which.
+
+    `callers` are the parts that led to it, from the nearest, each with the reader's line, if any.
+    """
 
     def __init__(self, number: str) -> None:
         super().__init__(f"the run stopped in part {number}")
-        self.number = number
+        self.number, self.callers = number, list[tuple[str, Line | None]]()
 
 
 class Score(NamedTuple):
@@ -44,7 +49,7 @@ class Program:
     """One run. `parts` has all six, by number, and `calls` counts how often each has served."""
 
     def __init__(
-        self, parts: Mapping[str, Callable], epsilon: float, gamma: float, rng: Seed
+        self, parts: Mapping[str, Callable], epsilon: float, gamma: float, rng: Seed, iris: Dataset
     ) -> None:
         self.epsilon = positive_number(epsilon, "epsilon")
         self.gamma = probability(gamma, "gamma")
@@ -53,7 +58,6 @@ class Program:
         self._nested_runs = fewest_repeats(gamma * (1 - NORM_SHARE), FAILURE_OF_ONE_RUN)
         self.calls: Counter[str] = Counter()
 
-        iris = load_iris()
         self._x, self._y = iris.x_train.astype(float), 2 * np.eye(SIZES[-1])[iris.y_train] - 1
         self._x_test, self._labels = iris.x_test.astype(float), iris.y_test
         starts = [random_start(n_out, n_in, M, self._rng) for n_in, n_out in pairwise(SIZES)]
@@ -133,7 +137,10 @@ class Program:
         copies = [each.copy() if isinstance(each, np.ndarray) else each for each in arguments]
         try:
             return checked(self._parts[number](*copies))
-        except PartFailed:
+        except PartFailed as failure:
+            below = islice(walk_tb(failure.__traceback__), 1, None)
+            frames = takewhile(lambda it: it[0].f_globals is not globals(), below)
+            failure.callers.append((number, readers_last_line(frames)))
             raise
         except Exception as error:
             raise PartFailed(number) from error

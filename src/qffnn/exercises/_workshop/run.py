@@ -2,17 +2,23 @@
 
 import contextlib
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from qffnn._checks import Seed, one_of
 from qffnn._reader.errors import described
+from qffnn.datasets import load_iris
 from qffnn.exercises._check import verdict_on
 from qffnn.exercises._workshop.program import STEPS, PartFailed, Program, Score
 from qffnn.exercises._workshop.solutions import PARTS
 
 YOURS, FAILING = "yours", "yours, which fails its check"
 MISSING, REFUSED = "the book's", "the book's, as yours fails its check"
+
+
+def file_of(number: str) -> str:
+    """Each part's code has its own, so that an error quotes that part's line."""
+    return f"<part {number}>"
 
 
 def server_of(number: str, part: Any, failing: bool) -> str:
@@ -36,7 +42,8 @@ class Run:
     ) -> None:
         self.servers = dict.fromkeys(PARTS, MISSING) | dict(servers)
         self.yours = [it for it, server in self.servers.items() if server in (YOURS, FAILING)]
-        self._program = Program(PARTS | {it: parts[it] for it in self.yours}, epsilon, gamma, rng)
+        chosen = PARTS | {it: parts[it] for it in self.yours}
+        self._program = Program(chosen, epsilon, gamma, rng, load_iris())
         self.losses, self.queries = [self._program.loss()], 0
         self.by_ripe: Score | None = None
         self.by_sampling: Score | None = None
@@ -77,11 +84,27 @@ class Run:
                     f"Test by {name}: accuracy {score.correct / score.flowers:.0%} "
                     f"({score.correct} of {score.flowers} flowers), for {score.work:,} {unit}."
                 )
-        if self.failure:
-            number, cause = self.failure.number, self.failure.__cause__ or self.failure
-            whose = "your" if number in self.yours else "the book's"
-            lines.append(f"The run stopped in {whose} {number}. {described(cause)}")
-        return lines
+        return [*lines, *self._account_of(self.failure)] if self.failure else lines
+
+    def _account_of(self, failure: PartFailed) -> Iterator[str]:
+        """A part that passes its check is not blamed for what a failing one has handed it."""
+
+        def named(number: str) -> str:
+            return f"your {number}" if number in self.yours else f"the book's {number}"
+
+        error = described(failure.__cause__ or failure, file_of(failure.number))
+        chain = [failure.number, *(number for number, _ in failure.callers)]
+        suspect = next((it for it in chain if self.servers[it] == FAILING), failure.number)
+        if suspect == failure.number:
+            yield f"The run stopped in {named(suspect)}. {error}"
+        else:
+            yield (
+                f"The run stopped in {named(suspect)}, which fails its check. It handed on "
+                f"something that {named(failure.number)} cannot use: {error}"
+            )
+        for called, (number, line) in zip(chain, failure.callers, strict=False):
+            where = f", in line {line.number}:\n    {line.text}" if line else "."
+            yield f"{called} was called by {named(number)}{where}"
 
     def table(self) -> list[tuple[str, str, str]]:
         """For each part: its name, how often it has been called, and whose code that was."""

@@ -1,6 +1,7 @@
 // Shows the precomputed frame that matches an explorer's controls. It computes nothing itself.
 
-import { slider } from "../slider.js";
+import { keepForBack, recallKept } from "../keeping.js";
+import { settingsOf, slider } from "../slider.js";
 
 /** @typedef {{ image: Record<string, string>, text: string }} Frame */
 
@@ -18,8 +19,8 @@ function controlIn(row, values) {
   return input;
 }
 
-/** @param {HTMLElement} explorer */
-function mount(explorer) {
+/** @type {(explorer: HTMLElement, place: number) => void} */
+function mount(explorer, place) {
   const [rows, image, readout, script] = explorer.children;
   /** @type {{ labels: string[][], frames: Record<string, Frame> }} */
   const { labels, frames } = JSON.parse(script.textContent);
@@ -34,10 +35,29 @@ function mount(explorer) {
     for (const [name, value] of Object.entries(frame.image)) image.setAttribute(name, value);
     readout.textContent = frame.text;
   });
+
+  const kept = recallKept(`explorer ${place}`);
+  if (!Array.isArray(kept)) return;
+  controls.forEach((control, i) => (control.value = String(nearest(labels[i], kept[i]) ?? control.value)));
+  for (const control of controls) control.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
+/**
+ * A live explorer has finer steps than were built.
+ * @type {(labels: string[], wanted: string) => number | undefined}
+ */
+function nearest(labels, wanted) {
+  const gaps = labels.map((it) => (it === wanted ? 0 : Math.abs(Number(it) - Number(wanted)) || Infinity));
+  return Math.min(...gaps) < Infinity ? gaps.indexOf(Math.min(...gaps)) : undefined;
+}
+
+const explorers = () => [...document.querySelectorAll(".qffnn-explorer")];
+
+document.addEventListener("input", ({ target }) => {
+  const explorer = target instanceof Element && target.closest(".qffnn-explorer");
+  if (explorer) keepForBack(`explorer ${explorers().indexOf(explorer)}`, settingsOf(explorer));
+});
+
 document.addEventListener("DOMContentLoaded", () => {
-  for (const explorer of document.querySelectorAll(".qffnn-explorer:has(> script)")) {
-    mount(/** @type {HTMLElement} */ (explorer));
-  }
+  explorers().forEach((explorer, place) => mount(/** @type {HTMLElement} */ (explorer), place));
 });

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from qffnn._checks import vector_pair
 from qffnn.figures._scripts import joined
 
+_SHARED = ("keeping.js", "slider.js", "typed-vector.js")
 _MODULES = ("law", "pictures", "element")
 
 
@@ -28,7 +29,7 @@ class OwnVectors:
 
     def _repr_html_(self) -> str:
         style = files(__name__).joinpath("style.css").read_text(encoding="utf-8")
-        script = joined("slider.js", *(f"own_vectors/{name}.js" for name in _MODULES))
+        script = joined(*_SHARED, *(f"own_vectors/{name}.js" for name in _MODULES))
         # JupyterLab would otherwise take the keys for its own shortcuts.
         return (
             f'<qffnn-vectors x="{escape(self._x)}" y="{escape(self._y)}" class="mathjax_ignore"'

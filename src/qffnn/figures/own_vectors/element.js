@@ -1,6 +1,8 @@
 // The controls. What the reader types reaches the page only through textContent.
 
+import { keepForBack, recallKept } from "../keeping.js";
 import { slider } from "../slider.js";
+import { typedVector } from "../typed-vector.js";
 import { LARGEST_TABLE, clamp, dot, law, norm, plan } from "./law.js";
 import { drawLaw, drawPlane, drawTrial, shown } from "./pictures.js";
 
@@ -30,22 +32,6 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowD
 // 1/parts, 2/parts, and so on.
 /** @type {(count: number, parts: number) => number[]} */
 const multiples = (count, parts) => Array.from({ length: count }, (_, i) => (i + 1) / parts);
-
-/** @param {HTMLInputElement} input */
-const parse = ({ name, value }) => {
-  const bare = value.replaceAll("−", "-").replace(/^[\s[(]+|[\s\]),]+$/g, "");
-  if (!bare) throw new RangeError(`Type some numbers for ${name}, such as 1, 2, 3.`);
-  const words = bare.split(/\s*,\s*|\s+/);
-  if (words.length > 1000) throw new RangeError(`${name} may have at most 1,000 entries.`);
-  return words.map((word) => {
-    const [size, quoted] = [Math.abs(Number(word)), `In ${name}, “${word.slice(0, 30)}” is`];
-    if (!/^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(word))
-      throw new RangeError(word ? `${quoted} not a number.` : `In ${name}, a number is missing.`);
-    if (size > 1e50 || (size < 1e-50 && /^[^e]*[1-9]/i.test(word)))
-      throw new RangeError(`${quoted} out of range: use 0, or sizes from 1e-50 to 1e50.`);
-    return Number(word);
-  });
-};
 
 // Two perpendicular unit vectors whose plane holds x and y. With one entry, the second is zero.
 /** @type {(x: number[], y: number[]) => number[][]} */
@@ -93,11 +79,24 @@ class OwnVectors extends HTMLElement {
     this.all("[role=slider]").forEach((tip, i) => this.makeMovable(tip, i));
     const typed = [this.inputs.x, this.inputs.y];
     for (const input of typed) input.value = this.getAttribute(input.name) ?? "";
+    this.restore();
     this.addEventListener("input", ({ target }) =>
       typed.some((input) => input === target) ? this.read() : this.draw(),
     );
     this.read();
     new ResizeObserver(() => requestAnimationFrame(() => this.draw())).observe(this);
+  }
+
+  get keptAs() {
+    return `vectors ${[...document.querySelectorAll(this.localName)].indexOf(this)}`;
+  }
+
+  restore() {
+    const kept = /** @type {[string, string, boolean, number, number] | undefined} */ (recallKept(this.keptAs));
+    if (!kept) return;
+    [this.inputs.x.value, this.inputs.y.value, this.inputs.peek.checked] = kept;
+    this.epsilon.write(kept[3]);
+    this.gamma.write(kept[4]);
   }
 
   /** @param {string} selector */
@@ -107,7 +106,7 @@ class OwnVectors extends HTMLElement {
 
   read() {
     try {
-      const [x, y] = [this.inputs.x, this.inputs.y].map(parse);
+      const [x, y] = [this.inputs.x, this.inputs.y].map(typedVector);
       if (x.length !== y.length)
         throw new RangeError(`x and y need as many entries, but have ${x.length} and ${y.length}.`);
       const needed = 1.1 * (Math.max(norm(x), norm(y)) || 4);
@@ -160,6 +159,8 @@ class OwnVectors extends HTMLElement {
   }
 
   draw() {
+    const { x: first, y: second, peek } = this.inputs;
+    keepForBack(this.keptAs, [first.value, second.value, peek.checked, this.epsilon.read(), this.gamma.read()]);
     const [[note, ...captions], svgs] = [this.all(".note, .pictures p"), this.all("svg")];
     /** @type {(where: HTMLElement, words: string) => unknown} */
     const say = (where, words) => where.textContent === words || (where.textContent = words);

@@ -1,4 +1,4 @@
-// The twin of Ripe.plan and Ripe.law. tests/test_own_vectors_law.py holds it to them.
+// The twin of Ripe.plan and Ripe.law. tests/figures/test_own_vectors_law.py holds it to them.
 
 /** @typedef {ReturnType<typeof plan>} Trial */
 /** @typedef {{ value: number, chance: number, missed: boolean }} Answer */

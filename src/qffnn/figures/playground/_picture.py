@@ -26,8 +26,8 @@ _TIGHT_LEGEND: dict[str, Any] = {
 }
 
 
-def draw(twins: Twins, pinned: Sequence[list[Score]] = ()) -> Figure:
-    """`pinned` holds the scores of an earlier pair, which are drawn dashed."""
+def draw(twins: Twins, pinned: Sequence[tuple[str, list[Score]]] = ()) -> Figure:
+    """`pinned` holds the units and scores of an earlier pair, which are drawn dashed."""
     noise, learners = twins.settings.noise, (twins.noisy, twins.exact)
     alt = (
         f"Two maps of the plane, each coloured by the class that a network gives it, under the "
@@ -35,7 +35,7 @@ def draw(twins: Twins, pinned: Sequence[list[Score]] = ()) -> Figure:
         f"Below are their losses and their bills over {twins.steps} steps."
     )
     fig, (maps, (loss, bill)) = figure(alt, 2, 2, width=5.2, height=4.3, height_ratios=[2.3, 1])
-    for ax, learner, colour in zip(maps, learners, NETWORKS, strict=True):
+    for place, (ax, learner, colour) in enumerate(zip(maps, learners, NETWORKS, strict=True)):
         _draw_map(ax, learner, twins)
         ax.set_title(learner.name)
         ax.plot([0, 1], [1, 1], color=colour, lw=4, transform=ax.transAxes, clip_on=False)
@@ -43,12 +43,15 @@ def draw(twins: Twins, pinned: Sequence[list[Score]] = ()) -> Figure:
         loss.plot(steps, losses, color=colour)
         line = bill.plot(steps, bills, color=colour)
         corner: Any = "upper right" if learner is twins.noisy else "lower right"
-        bill.add_artist(Legend(bill, line, [learner.unit], loc=corner, **_TIGHT_LEGEND))
-    for scores, colour in zip(pinned, NETWORKS, strict=False):
+        unit = learner.unit
+        if pinned and pinned[place][0] != unit:
+            unit += f" (dashed: {pinned[place][0]})"
+        bill.add_artist(Legend(bill, line, [unit], loc=corner, **_TIGHT_LEGEND))
+    for (_, scores), colour in zip(pinned, NETWORKS, strict=False):
         steps, losses, _, bills = zip(*scores, strict=True)
         loss.plot(steps, losses, "--", color=colour, lw=1)
         bill.plot(steps, bills, "--", color=colour, lw=1)
-    furthest = max([twins.steps, *(scores[-1].step for scores in pinned)])
+    furthest = max([twins.steps, *(scores[-1].step for _, scores in pinned)])
     last = STEPS_ON_AN_AXIS * max(1, -(-furthest // STEPS_ON_AN_AXIS))
     for ax, title, limits in [(loss, "loss", (1e-4, 2)), (bill, "bill", (1e3, 1e13))]:
         ax.set(xlim=(0, last), ylim=limits, xticks=[0, last], xticklabels=[0, f"{last} steps"])

@@ -40,7 +40,7 @@ class PlaygroundWidgets:
 
     def __init__(self, settings: Settings) -> None:
         self._session, self._steps_due = Session(), 0
-        self._pinned: list[list[Score]] = []
+        self._pinned: list[tuple[str, list[Score]]] = []
         self._controls = [
             Control(label, values, start=getattr(settings, name))
             for name, (label, values) in CONTROLS.items()
@@ -100,13 +100,15 @@ class PlaygroundWidgets:
         if self.view.error is None:
             twins = self.twins
             told = f"Dashed: {twins.caption()}. At {twins.summary()}"
-            self._show_pinned([list(it.scores) for it in (twins.noisy, twins.exact)], told)
+            self._show_pinned(
+                [(it.unit, list(it.scores)) for it in (twins.noisy, twins.exact)], told
+            )
 
     def _unpin(self) -> None:
         self._show_pinned([], "")
 
-    def _show_pinned(self, scores: list[list[Score]], told: str) -> None:
-        self._pinned, self.buttons["Unpin"].disabled = scores, not scores
+    def _show_pinned(self, pinned: list[tuple[str, list[Score]]], told: str) -> None:
+        self._pinned, self.buttons["Unpin"].disabled = pinned, not pinned
         self.pin_note.value = TEXT.format(escape(told), role="note")
         self.view.redraw()
 
