@@ -18,13 +18,15 @@ PATIENCE_SECONDS = 300
 PLAYGROUND = CHAPTER.with_name("playground.ipynb")
 # This joins the chapter, as the playground does, to save starting a second JupyterLab.
 OWN_VECTORS = "from qffnn.figures.own_vectors import OwnVectors\nOwnVectors([3, 4], [4, 3])"
+BENCH = 'from qffnn.figures.bench import Bench\nBench("b", "A wire.", {"q": 1}, offer="X H")'
 
 
 @pytest.fixture
 def chapter_url(browser, tmp_path):
     """Serve a copy of the chapter on loopback, apart from the user's own Jupyter settings."""
     notebook = nbformat.read(CHAPTER, 4)
-    notebook.cells += [nbformat.v4.new_code_cell(OWN_VECTORS), *nbformat.read(PLAYGROUND, 4).cells]
+    notebook.cells += map(nbformat.v4.new_code_cell, (OWN_VECTORS, BENCH))
+    notebook.cells += nbformat.read(PLAYGROUND, 4).cells
     nbformat.write(notebook, tmp_path / CHAPTER.name)
     settings = tmp_path / "config/lab/user-settings/@jupyterlab/notebook-extension"
     settings.mkdir(parents=True)
@@ -104,6 +106,12 @@ def test_the_figures_respond_after_the_whole_chapter_has_run(browser, chapter_ur
     for _ in range(2):
         page.keyboard.press("ArrowUp")
     expect(typed).to_have_value("1, 2.4")
+    bench = page.locator('[data-circuit="b"]')
+    for name in ("Add a Hadamard", "Add a NOT"):
+        bench.get_by_role("button", name=name).click()
+    bench.get_by_role("button", name="Gate 1").press("Delete")
+    bench.get_by_role("button", name="Measure").click()
+    expect(bench.get_by_role("status")).to_contain_text("q reads 1, which had the chance 1.")
 
     play.click()
     status = page.get_by_role("status").filter(has_text="Exact arithmetic")

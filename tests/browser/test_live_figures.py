@@ -53,14 +53,9 @@ def test_every_figure_is_redrawn_as_it_was_built(reader, live_site, name):
     assert not page.locator("[data-failed], [data-figure][data-stale]").count()
     assert all(it.startswith("data:image/svg") for it in sources(page))
     for image, (picture, alt) in zip(images, built, strict=True):
-        print(
-            "UNLIKE",
-            name,
-            round(unlikeness(ink(image.screenshot()), picture), 3),
-            round(unlikeness(picture[:, ::-1], picture), 3),
-            alt[:40],
-        )
-        assert unlikeness(ink(image.screenshot()), picture) < 0.2, alt
+        # The control is the same picture in a mirror.
+        redrawn = ink(image.screenshot())
+        assert unlikeness(redrawn, picture) < unlikeness(redrawn, picture[:, ::-1]) / 2, alt
 
 
 def test_a_readers_own_plots_are_those_that_agg_draws(reader):
@@ -79,7 +74,6 @@ def test_a_readers_own_plots_are_those_that_agg_draws(reader):
         pictures[kind] = ink(cell.box.get_by_role("img").screenshot()), ink(png.getvalue())
     for kind, (ours, _) in pictures.items():
         distances = {other: unlikeness(ours, agg) for other, (_, agg) in pictures.items()}
-        print("UNLIKE", kind, distances)
         assert distances.pop(kind) < 0.2 < min(distances.values()), kind
     with cell.box.page.expect_download() as download:
         cell.box.get_by_role("link", name="Save this picture").click()

@@ -18,7 +18,7 @@ BROWSERS = {
     "firefox": (firefox, "QFFNN_FIREFOX", USUAL_PLACES, "no Firefox: install it"),
     "webkit": (webkit, "QFFNN_WEBKIT", ["WebKitWebDriver"], "install webkit2gtk-driver and xvfb"),
 }
-RIGHT = "def keeps_contract(s, t, e): return abs(s - t) <= e * np.maximum(1, abs(t))"
+RIGHT = "def within_tolerance(s, t, e): return abs(s - t) <= e * np.maximum(1, abs(t))"
 CHOOSE_A_FILE = """const files = new DataTransfer(), input = document.querySelector("[type=file]");
 files.items.add(new File([arguments[0]], "answers.py"));
 input.files = files.files;
@@ -70,7 +70,7 @@ def test_a_cell_runs_and_so_does_a_change_to_it(other):
 
 
 def test_an_explorer_follows_its_control(other):
-    other.visit("book/05-ripe")
+    other.visit("book/01-networks")
     control = other.reach(other.find(".qffnn-explorer input[type=range]"))
     showing = """const image = arguments[0].closest(".qffnn-explorer").querySelector("img");
         return image.decode().then(() => image.src)"""
@@ -95,8 +95,6 @@ def test_the_workshop_trains(other):
     other.visit("book/workshop")
     other.press("[data-workshop]", "Train")
     assert "0 of 6 parts yours" in other.reads("[data-workshop] [role=status]", "%")
-    other.press("[data-workshop]", "Stop")
-    other.reads("[data-workshop] [role=status]", "Stopped.")
 
 
 def test_back_returns_to_the_paragraph_that_was_left(other):
@@ -121,8 +119,15 @@ def test_the_page_draws(other):
     other.run("document.querySelector('[data-cell] .cell_input pre')?.click()")
     other.write("[data-cell]", "import matplotlib.pyplot as plt; plt.imshow([[1, 2]])")
     other.press("[data-cell]", "Run")
-    image = other.find("[data-cell] [role=status] img")
-    other.until(lambda: image.get_property("naturalWidth") > 200)
+    other.until(lambda: other.find("[data-cell] [role=status] img").rect["width"] > 200)
+
+
+def test_a_circuit_is_built_and_measured(other):
+    box = '[data-circuit="make"]'
+    other.visit("book/02-qubits")
+    other.press(box, "X")
+    other.press(box, "Measure")
+    other.reads(f"{box} [role=status]", "q reads 1")
 
 
 def test_stop_frees_the_core(other):

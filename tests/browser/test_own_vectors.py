@@ -244,13 +244,16 @@ def test_a_pair_with_no_law_to_draw_says_why(figure, x, y, message):
 def test_back_keeps_the_vectors_and_the_explorers(reader):
     page = reader("05-ripe")
     vector = page.get_by_role("textbox", name="x", exact=True)
-    explorer = page.locator(".qffnn-explorer").first
     vector.fill("7, 1, 1")
+    page.locator("article a[href*='glossary']").first.click()
+    page.go_back()
+    expect(vector).to_have_value("7, 1, 1")
+
+    explorer = reader("01-networks", page).locator(".qffnn-explorer").first
     explorer.get_by_role("slider").first.press("End")
     shown = explorer.locator("img").get_attribute("src")
     page.locator("article a[href*='glossary']").first.click()
     page.go_back()
-    expect(vector).to_have_value("7, 1, 1")
     expect(explorer.locator("img")).to_have_attribute("src", shown)
 
 

@@ -10,7 +10,9 @@ from marionette_driver.marionette import Marionette
 from selenium import webdriver
 from selenium.common import exceptions
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.proxy import Proxy, ProxyType
 from selenium.webdriver.common.utils import free_port, is_connectable
+from selenium.webdriver.remote.client_config import ClientConfig
 from selenium.webdriver.support.wait import WebDriverWait
 
 PREFERENCES = {
@@ -134,8 +136,9 @@ def webkit(executable, site, folder):
     with subprocess.Popen(command, env=environment, start_new_session=True) as server:
         try:
             WebDriverWait(port, PATIENCE).until(is_connectable)
-            options.ignore_local_proxy_environment_variables()
-            with webdriver.Remote(f"http://127.0.0.1:{port}", options=options) as driver:
+            address = f"http://127.0.0.1:{port}"
+            direct = ClientConfig(address, proxy=Proxy({"proxyType": ProxyType.DIRECT}))
+            with webdriver.Remote(address, options=options, client_config=direct) as driver:
                 driver.set_script_timeout(PATIENCE)
                 driver.set_window_size(1280, 900)
                 yield WebKit(driver, site, server.pid)

@@ -125,6 +125,8 @@ export function createBox(holder, { index, number, needs }, session) {
     marked.toggleAttribute("data-stale", changed.length > 0);
     marked.toggleAttribute("data-failed", !number && state.dataset.kind === "wrong");
     marked.setAttribute("aria-busy", String(active !== null));
+    // WebKit does not notice when a `:has(:empty)` stops being true.
+    place.toggleAttribute("data-empty", !active && !shown.childElementCount && !state.textContent);
     if (!active) progress.show(null);
     for (const listener of box.listeners) listener();
   }

@@ -9,6 +9,7 @@ from qffnn.figures import Control, Explorer
 from qffnn.figures.stepper import Gate, Step, stepper
 
 
+# Only copies of released notebooks use this.
 def tag_explorer(states_for: Callable[[float], Sequence[Array]]) -> Explorer:
     """Step through the four 2 × 2 states that `states_for` gives for a turn of the tag."""
 

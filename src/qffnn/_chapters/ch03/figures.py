@@ -127,6 +127,7 @@ def spectrum_explorer(grid: int = 16, near: float = 3) -> Explorer:
     return Explorer(draw, omega=cycles)
 
 
+# Only copies of released notebooks use this.
 def amplification_explorer() -> Explorer:
     most_rounds = 7
 

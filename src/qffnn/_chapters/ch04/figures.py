@@ -77,6 +77,7 @@ def _draw_nodes(fig: Figure, ax: Axes, tree: L2Tree, marked: set[int]) -> float:
     return size
 
 
+# Only copies of released notebooks use this.
 def loading_explorer(tree: L2Tree, states: Sequence[Array]) -> Explorer:
     """Step through ``states[n]``, the amplitudes after the rotations of the first n nodes."""
     if not 1 <= tree.depth <= DEEPEST:

@@ -13,6 +13,7 @@ from qffnn.figures.stepper import Gate, Step, stepper
 from qffnn.figures.style import BLUE, INK, RED
 
 
+# Only copies of released notebooks use this.
 def trial_explorer(states: Sequence[Array]) -> Explorer:
     """Step through the five states psi[branch, i] of the trial."""
     start, split, half_loaded, loaded, final = states

@@ -54,6 +54,7 @@ def x_diagram() -> Figure:
     return fig
 
 
+# Only copies of released notebooks use this.
 def tag_explorer(loaded: Array, tagged: Array, erased: Array) -> Explorer:
     """Step through the states psi[tag, i] that add up a history of two terms."""
     start, measured = np.zeros((2, *erased.shape))

@@ -39,6 +39,7 @@ export const nudged = ({ on }, place, across, down) => ({ place: place + across,
 /** @param {Hands} hands */
 export function createBoard(hands) {
   const grid = make("div", { class: "wires" });
+  let last = { step: -1, chosen: -1 };
   const marker = make("div", { class: "drop" });
   const box = make("div", { class: "board", role: "group", "aria-label": "The circuit" }, grid);
 
@@ -132,7 +133,10 @@ export function createBoard(hands) {
     );
     const key = focused.startsWith("dot") ? `button[data-key="${focused}"]` : `[data-key="gate ${Math.max(0, chosen)}"]`;
     if (focused) /** @type {HTMLElement | null} */ (grid.querySelector(key))?.focus();
-    const lit = /** @type {HTMLElement | undefined} */ (grid.querySelectorAll(".column")[chosen < 0 ? step - 1 : chosen]);
+    const inView = chosen === last.chosen ? Math.max(0, step - 1) : chosen;
+    const hasMoved = last.step >= 0 && (step !== last.step || chosen !== last.chosen);
+    last = { step, chosen };
+    const lit = hasMoved && /** @type {HTMLElement | undefined} */ (grid.querySelectorAll(".column")[inView]);
     const isHidden = lit && (lit.offsetLeft < box.scrollLeft + 70 || lit.offsetLeft + 90 > box.scrollLeft + box.clientWidth);
     if (isHidden) box.scrollLeft = lit.offsetLeft - box.clientWidth / 2;
   }

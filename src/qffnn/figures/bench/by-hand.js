@@ -45,5 +45,5 @@ export function createByHand() {
     ].filter(Boolean).join("\n");
   }
 
-  return { box: make("div", { class: "by-hand" }, make("div", { class: "row" }, epsilon.box, gamma.box), picture, words), draw };
+  return { box: make("div", { class: "by-hand" }, make("div", { class: "tools" }, epsilon.box, gamma.box), picture, words), draw };
 }

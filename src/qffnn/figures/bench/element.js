@@ -124,10 +124,10 @@ function mountBench(host, setup) {
   const undoing = pushButton("Undo", () => show(past.pop() ?? circuit, chosen));
   const editing = [undoing, pushButton("Start over", () => change(() => setup.circuit, firstChoice))];
   const stepping = [
-    pushButton("⏮", () => goTo(0), { "aria-label": "To the start" }),
+    pushButton("|◀", () => goTo(0), { "aria-label": "To the start" }),
     pushButton("◀", () => goTo(step - 1), { "aria-label": "Step back" }),
     pushButton("▶", () => goTo(step + 1), { "aria-label": "Step on" }),
-    pushButton("⏭", () => goTo(circuit.gates.length), { "aria-label": "To the end" }),
+    pushButton("▶|", () => goTo(circuit.gates.length), { "aria-label": "To the end" }),
   ];
   const programs = ["NumPy", "Qiskit"].map((it) => make("textarea", { readonly: "", rows: 7, wrap: "off", "aria-label": `The circuit in ${it}` }));
   const link = make("a", {}, "A link to this circuit");
@@ -163,14 +163,14 @@ function mountBench(host, setup) {
     link.setAttribute("href", `?${new URLSearchParams({ [host.id]: packed(circuit) })}#${host.id}`);
   }
 
-  const row = (/** @type {(HTMLElement | string)[]} */ ...parts) => make("div", { class: "row" }, ...parts);
+  const row = (/** @type {(HTMLElement | string)[]} */ ...parts) => make("div", { class: "tools" }, ...parts);
   const views = { arrow, amplitudes: amplitudes.box };
   const tools = [...(palette.length ? ["Add", ...palette] : []), ...(Object.keys(setup.grids).length ? [grid.box] : [])];
   host.append(
     make(
       "div",
       { class: "live" },
-      ...(shows("circuit") ? [row(...tools, make("span", { class: "gap" }), ...editing), board.box, inspector.box] : []),
+      ...(shows("circuit") ? [row(...tools, make("span", { class: "editing" }, ...editing)), board.box, inspector.box] : []),
       alert,
       ...(shows("circuit") ? [row(...stepping, where)] : []),
       make("div", { class: "views" }, ...Object.entries(views).flatMap(([name, it]) => (shows(name) ? it : []))),

@@ -42,10 +42,10 @@ export function createInspector({ rewrite, move }, opensLoaders) {
       /** @type {Record<string, HTMLElement[]>} */
       const settings = { Ry: [angle.box], P: [angle.box], V: [power.box], load: [loading] };
       const buttons = [...moves.slice(0, isAlone ? 2 : 4), removing, ...(now === "load" && opensLoaders ? [opening] : [])];
-      box.replaceChildren(title, ...(now === "none" ? [] : [...(settings[now] ?? []), make("div", { class: "row" }, ...buttons)]));
+      box.replaceChildren(title, ...(now === "none" ? [] : [...(settings[now] ?? []), make("div", { class: "tools" }, ...buttons)]));
       kind = now;
     }
-    if (!gate) return void (title.textContent = "Choose a gate to change it.");
+    if (!gate) return void (title.textContent = circuit.gates.some((it) => !it.fixed) ? "Choose a gate to change it." : "");
     const told = inWords(gate, circuit);
     const advice = gate.fixed ? " It is given." : isAlone || opensLoaders ? "" : " Press a ring in its column to add a control.";
     title.textContent = `${told[0].toUpperCase()}${told.slice(1)}.${advice}`;

@@ -51,7 +51,7 @@ export function createMeasuring({ circuit: { registers }, measure, show }, prese
     changed();
   }
 
-  const choice = menu("of", [...names, ALL], (register) => (Object.assign(meter, { register, readings: [] }), changed()));
+  const choice = menu("register", [...names, ALL], (register) => (Object.assign(meter, { register, readings: [] }), changed()));
   choice.input.value = measure;
   choice.input.ariaLabel = "The register to read";
   meter.controls = [

@@ -23,7 +23,7 @@ export const readingsOf = (circuit, state, index, names = circuit.registers.map(
 export function createAmplitudes() {
   const [table, note] = [make("table"), make("p")];
   const box = make("div", { class: "amplitudes" }, table, note);
-  let layout = "";
+  let layout = "none";
 
   /** @type {(circuit: Circuit, state: State, before: State) => void} */
   function draw(circuit, state, before) {
@@ -45,7 +45,7 @@ export function createAmplitudes() {
     const real = isReal(state);
     const height = (/** @type {State} */ of, /** @type {number} */ i) => (real && isReal(of) ? of.re[i] : sizeAt(of, i));
     // A long array has small entries, so its bars lie down, and the largest fills its cell.
-    const isLong = all.length > 4 && width <= 4;
+    const isLong = all.length > 4 && width <= 2;
     const scale = isLong ? Math.max(...[state, before].flatMap((of) => rows.flat().map((i) => sizeAt(of, i)))) : 1;
     table.className = isLong ? "long" : "";
     const cells = table.querySelectorAll("td");
@@ -100,18 +100,18 @@ export function shotsOf(name, chances, readings) {
   for (const it of readings) counts[it]++;
   const shares = counts.map((it) => it / Math.max(1, readings.length));
   const [top, width] = [Math.max(...chances, ...shares), Math.min(60, 300 / chances.length)];
-  const [left, high] = [(/** @type {number} */ i) => 160 + (i - chances.length / 2) * width, (/** @type {number} */ share) => 100 - (85 * share) / top];
+  const [left, high] = [(/** @type {number} */ i) => 160 + (i - chances.length / 2) * width, (/** @type {number} */ share) => 100 - (82 * share) / top];
   const marks = chances.flatMap((chance, i) => {
     const middle = { x: left(i + 0.5), "text-anchor": "middle" };
     return [
       make("rect", { x: left(i + 0.15), width: 0.7 * width, y: high(shares[i]), height: 100 - high(shares[i]) }),
       make("circle", { cx: middle.x, cy: high(chance), r: Math.min(3.5, Math.max(1, width / 3)), class: "law" }),
       ...(i % Math.ceil(chances.length / 16) ? [] : [make("text", { ...middle, y: 116 }, `${i}`)]),
-      ...(counts[i] && width > 30 ? [make("text", { ...middle, y: high(Math.max(chance, shares[i])) - 5 }, `${counts[i]}`)] : []),
+      ...(counts[i] && width > 30 ? [make("text", { ...middle, y: high(Math.max(chance, shares[i])) - 7 }, `${counts[i]}`)] : []),
     ];
   });
   const likely = upTo(chances.length).filter((i) => counts[i] || chances[i] > 0.02).slice(0, 16);
   const label = likely.map((i) => `${i}: ${counted(counts[i], "shot")}, chance ${rounded(chances[i], 3)}`).join("; ");
   const caption = `Readings of ${name}. Dots: the exact chances, up to ${rounded(Math.max(...chances))}. Bars: ${counted(readings.length, "shot")}.`;
-  return make("div", {}, make("svg", { viewBox: "0 0 320 120", role: "img", "aria-label": label }, ...marks), make("p", {}, caption));
+  return make("div", {}, make("svg", { viewBox: "0 0 320 120", role: "img", "aria-label": label }, make("path", { d: `M${left(0)} 100H${left(chances.length)}`, class: "axis" }), ...marks), make("p", {}, caption));
 }
