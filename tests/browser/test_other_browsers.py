@@ -127,7 +127,7 @@ def test_a_circuit_is_built_and_measured(other):
     other.visit("book/02-qubits")
     other.press(box, "X")
     other.press(box, "Measure")
-    other.reads(f"{box} [role=status]", "q reads 1")
+    other.reads(f"{box} [role=status]", "qubit reads 1")
 
 
 def test_stop_frees_the_core(other):

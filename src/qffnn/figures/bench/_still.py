@@ -33,4 +33,6 @@ def _label(gate: dict[str, Any]) -> str:
         return f"{gate['kind']} {gate['angle']:.0f}°"
     if gate["kind"] == "swap":
         return "↕"
-    return f"$V^{{{gate['power']}}}$" if "power" in gate else gate.get("name", gate["kind"])
+    if "power" in gate:
+        return f"$V^{{{gate['power']}}}$"
+    return f"{gate['kind']} {gate.get('name', '')}".strip()
