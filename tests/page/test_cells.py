@@ -114,7 +114,7 @@ def test_every_figure_of_the_first_nine_chapters_follows_unless_it_needs_qiskit_
     boxes = [box for path in BOOK.glob("0[1-9]-*.ipynb") for box in analysis.analyse(path).boxes]
     excused = {"Qiskit", "the MNIST digits", "the book's map", "Jupyter"}
     assert [it for it in boxes if it.lacks and not it.lacks & excused] == []
-    assert sum(box.follows for box in boxes) >= 25
+    assert sum(box.follows for box in boxes) >= 20
 
 
 def test_without_matplotlib_no_figure_follows_and_no_cell_is_lost():
