@@ -121,7 +121,7 @@ def main() -> None:
         sys.exit("no browser: install Chromium or Chrome, or set QFFNN_BROWSER to its path")
 
     times, bare, step_times, rates = [], [], [], {}
-    chapters = sorted(site.glob("book/0[1]*.html" if arguments.quick else "book/0[1-9]*.html"))
+    chapters = sorted(site.glob("book/05-r*.html" if arguments.quick else "book/0[1-6]*.html"))
     with sync_playwright() as playwright:
         for _ in range(rounds):
             with playwright.chromium.launch(executable_path=executable) as browser:

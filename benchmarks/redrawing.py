@@ -1,4 +1,4 @@
-"""Have a page draw all its figures again, and time each against the same work outside a browser."""
+"""Have a page draw all its figures again, and time each against its time outside a browser."""
 
 import json
 import time
@@ -6,7 +6,10 @@ from pathlib import Path
 
 from playwright.sync_api import Page
 
-from qffnn._page.worker import Worker
+from qffnn._notebook.steps import steps_of, suppliers, with_suppliers
+from qffnn._page.showing import display, showing_figures
+from qffnn._reader.outputs import Outputs, shown_in
+from qffnn._reader.running import run
 
 PATIENCE = 600_000  # milliseconds
 # Notes each request to Python, and the seconds until its reply.
@@ -45,18 +48,30 @@ def redraw_everything(page: Page, comment: str) -> None:
         settle(page)
 
 
+def native_seconds(code: list[dict], box: int) -> float:
+    """The figure's own steps, drawn a second time. The cells that it needs are not timed."""
+    sources = [it["book"] for it in code]
+    own = [place for place, it in enumerate(code) if it["box"] == box]
+    namespace, outputs = {"__name__": "__main__", "display": display}, Outputs()
+    outputs.begin()
+    with shown_in(outputs), showing_figures():
+        for places in (with_suppliers(suppliers(steps_of(sources)), own), own):
+            began = time.perf_counter()
+            for place in places:
+                run(sources[place], namespace, "<cell>")
+    return time.perf_counter() - began
+
+
 def redraws(page: Page, path: Path) -> list[tuple[float, float]]:
-    """Seconds in the page and here, for each figure's second redraw and the cells that it needs."""
+    """Seconds in the page and here, for each figure. The page's include the cells that it needs."""
     page.goto(path.as_uri())
     page.evaluate(LISTEN)
-    worker = Worker(lambda _: None)
     for comment in ("cold", "warm"):
         redraw_everything(page, comment)
-        found = {}
-        for request, seconds in page.evaluate("asked.splice(0)"):
-            began = time.perf_counter()
-            worker.answer(request)
-            native, box = time.perf_counter() - began, json.loads(request)["arguments"]["box"]
-            if page.locator(f".qffnn-cell-{box}[data-figure]").count():
-                found.setdefault(box, (seconds, native))
+        asked = page.evaluate("asked.splice(0)")
+    found = {}
+    for request, seconds in asked:
+        code, box = (json.loads(request)["arguments"][it] for it in ("code", "box"))
+        if box not in found and page.locator(f".qffnn-cell-{box}[data-figure]").count():
+            found[box] = seconds, native_seconds(code, box)
     return list(found.values())
