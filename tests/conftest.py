@@ -22,6 +22,7 @@ SLOW = {
     *("test_ctrl_c.py", "test_datasets_mnist.py", "test_experiments.py", "test_explorer_kernel.py"),
     *("test_ibm_client.py", "test_install.py", "test_jit.py", "test_mutants.py"),
     *("test_playground_controls.py", "test_processes.py", "test_released_notebooks.py"),
+    *("test_grade.py", "test_released.py", "test_saved_file.py", "test_workshop.py"),
     *("test_run_cache.py", "test_sweep_backends.py", "test_untidy_notebooks.py"),
 }
 
