@@ -29,6 +29,7 @@ sphinx:
     link_targets: book/_ext
     explorer_script: book/_ext
     live: book/_ext
+    moved_sections: book/_ext
     offline: book/_ext
     portable_markdown: book/_ext
     word_counts: book/_ext
@@ -58,6 +59,11 @@ sphinx:
       book/10-when-it-wins: 11-when-it-wins.html
       book/11-beyond: 12-true-noise.html
       book/12-your-experiments: 15-your-experiments.html
+
+    # For each page, where its former sections are now. A home with no anchor keeps the old one.
+    moved_sections:
+      book/15-your-experiments:
+        api.html: [your-own-explorer, from-one-machine-to-many]
 
     language: en
     project: qffnn

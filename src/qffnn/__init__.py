@@ -12,6 +12,7 @@ import_module("qffnn._released")  # from now on, a module can be imported by an 
 
 if TYPE_CHECKING:
     from qffnn._checks import LimitError
+    from qffnn._race import least_cost
     from qffnn.classifier import QuantumMLPClassifier
     from qffnn.estimators import Estimator, Exact, Gaussian, L2Sampling, Ripe, TaperedRipe
     from qffnn.network import Network
@@ -32,6 +33,7 @@ __all__ = [
     "Ripe",
     "SampledUpdate",
     "TaperedRipe",
+    "least_cost",
     "train",
 ]
 
@@ -44,7 +46,7 @@ def __getattr__(name: str) -> Any:
     if name in _CORE_MODULES:
         return import_module(f"qffnn.{name}")
     if name in __all__:
-        homes = (import_module(f"qffnn.{home}") for home in _HOMES)
+        homes = (import_module(f"qffnn.{home}") for home in (*_HOMES, "_race"))
         globals()[name] = next(getattr(home, name) for home in homes if hasattr(home, name))
         return globals()[name]
     raise AttributeError(f"module 'qffnn' has no attribute {name!r}")

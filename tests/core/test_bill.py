@@ -84,7 +84,8 @@ def test_an_estimator_with_its_own_classical_costs_keeps_no_trees():
         def costs(self, products):
             return super().costs(products) / 2
 
-    assert billed(Halved())[1].result() == Bill(0, 12 * (21 + 6), 24 * 21, 0)
+    with pytest.warns(UserWarning, match="does not set reads_trees"):
+        assert billed(Halved())[1].result() == Bill(0, 12 * (21 + 6), 24 * 21, 0)
 
 
 def test_a_pass_is_billed_without_an_update():

@@ -23,7 +23,7 @@ KERNELS = "qffnn._kernel" if {"numba", "scipy"} <= INSTALLED else "qffnn._kernel
 _HOMES = {
     "scipy.optimize": ["brentq"],
     "scipy.special": ["bdtrc", "betainc", "expit", "softmax"],
-    "sklearn.base": ["BaseEstimator", "ClassifierMixin"],
+    "sklearn.base": ["BaseEstimator", "ClassifierMixin", "clone"],
     "sklearn.exceptions": ["ConvergenceWarning"],
     "sklearn.utils.extmath": ["row_norms"],
     "sklearn.utils.multiclass": ["check_classification_targets", "unique_labels"],

@@ -3,8 +3,9 @@
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -14,6 +15,10 @@ SECONDS_BEFORE_BAR = 2.0
 # The book's build looks for these two, shows them in its own way, and leaves them off the page.
 WAIT_BEGINS = "Waiting for a run that another notebook or process is computing... "
 WAIT_ENDS = "done waiting.\n"
+SECONDS_BETWEEN_REPORTS = 0.25
+
+Listener = Callable[[str, int, int], None]  # the label, the items done, and their total
+_LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 def building_static_book() -> bool:
@@ -37,6 +42,25 @@ def waiting_notice(verbose: bool | None) -> Iterator[None]:
         print(WAIT_ENDS, end="", file=sys.stderr, flush=True)
 
 
+@contextmanager
+def reported_to(listener: Listener) -> Iterator[None]:
+    """Within this, `listener` takes the place of the bars, which the HTML book's Python lacks."""
+    token = _LISTENER.set(listener)
+    try:
+        yield
+    finally:
+        _LISTENER.reset(token)
+
+
+def _reporting(items: Iterator[Item], total: int, label: str, listener: Listener) -> Iterator[Item]:
+    due = time.monotonic() + SECONDS_BETWEEN_REPORTS
+    for done, item in enumerate(items):
+        if time.monotonic() > due:
+            listener(label, done, total)
+            due = time.monotonic() + SECONDS_BETWEEN_REPORTS
+        yield item
+
+
 def progress(
     items: Iterable[Item],
     total: int,
@@ -49,6 +73,9 @@ def progress(
     A run is found to be long only between items. `at_once` is for when the first may be slow.
     """
     remaining = iter(items)
+    if verbose is not False and (listener := _LISTENER.get()):
+        yield from _reporting(remaining, total, label, listener)
+        return
     if not (_in_live_notebook() if verbose is None else verbose):
         yield from remaining
         return

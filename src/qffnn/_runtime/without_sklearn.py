@@ -1,5 +1,6 @@
 """Where scikit-learn is missing: as much of it as the core needs, for dense arrays."""
 
+import copy
 import inspect
 from typing import Any, Self
 
@@ -42,6 +43,15 @@ class BaseEstimator:
             if repr(value) != repr(declared[name].default)
         ]
         return f"{type(self).__name__}({', '.join(changed)})"
+
+
+def clone(given: Any) -> Any:
+    """A copy with the same parameters, which has not been fitted."""
+    if isinstance(given, list | tuple):
+        return type(given)(map(clone, given))
+    if not isinstance(given, BaseEstimator):
+        return copy.deepcopy(given)
+    return type(given)(**{name: clone(it) for name, it in given.get_params(deep=False).items()})
 
 
 class ClassifierMixin:

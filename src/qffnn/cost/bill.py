@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qffnn._checks import Array, finite_number
+from qffnn.cost._fairness import omissions, warn_of
 from qffnn.estimators import Estimator, Products
 from qffnn.estimators._answers import checked_costs
 from qffnn.network import Estimators, Forward, Network, one_for_each_layer
@@ -53,7 +54,8 @@ class BillCounter:
     that it is asked about is written to a tree. A matrix has a tree for each row, and for each
     column if the backward pass reads them, and those that a batch changes are written again. A
     history writes each entry once. The run may use other estimators, so one run can be priced in
-    several ways.
+    several ways. `result` warns if an estimator is not charged for a history that it reads, or has
+    its own `costs` and does not say what they count.
 
     Parameters
     ----------
@@ -121,6 +123,8 @@ class BillCounter:
         """The bill for all the iterations seen so far."""
         if not self.per_iteration:
             raise ValueError("nothing was counted: pass the counter to train in observers")
+        for layer, *readers in zip(self._layers, self._forward, self._backward, strict=True):
+            warn_of(omissions(readers, isinstance(layer.weights.sums, HistorySums)))
         return _added(self.per_iteration)
 
     def of_pass(self, forward: Forward) -> Bill:

@@ -2,6 +2,7 @@
 
 from numpy.typing import ArrayLike
 
+from qffnn.cost._fairness import has_own_price, history_is_free, ignores_the_history, warn_of
 from qffnn.estimators import Estimator, Products
 from qffnn.estimators._answers import checked_costs
 from qffnn.network import Estimators, Network, listed_estimators, one_for_each_layer
@@ -28,6 +29,8 @@ class WorkCounter:
     def __call__(self, step: Step) -> None:
         each = one_for_each_layer(self.estimator, len(step.rates), "estimator")
         asked = step.forward.products + step.backward.products
+        if not self.per_iteration:
+            _warn_if_histories_are_free(each, step.forward.products)
         self.per_iteration.append(_work(each + each[1:], asked))
 
     @property
@@ -46,6 +49,8 @@ def evaluation_work(network: Network, x: ArrayLike, estimator: Estimators) -> fl
     each = one_for_each_layer(estimator, len(network.layers), "estimator")
     total, n_examples = 0.0, 0
     for block in network.passes(x, None, None):
+        if not n_examples:
+            _warn_if_histories_are_free(each, block.products)
         total += _work(each, block.products)
         n_examples += len(block.z)
     return total / n_examples
@@ -55,6 +60,13 @@ def _check(estimator: Estimators) -> None:
     if estimator is None:  # elsewhere that means Exact, but here it would price nothing of interest
         raise TypeError("estimator must be an estimator such as Ripe(epsilon=0.3), got None")
     listed_estimators(estimator, "estimator")
+
+
+def _warn_if_histories_are_free(estimators: list[Estimator], asked: list[Products]) -> None:
+    """Plain multiplications are the classical yardstick, which has no history to read."""
+    readers = (it for it, block in zip(estimators, asked, strict=True) if block.stack.tables)
+    free = (it for it in readers if has_own_price(it) and ignores_the_history(it))
+    warn_of(map(history_is_free, free), stacklevel=4)
 
 
 def _work(estimators: list[Estimator], asked: list[Products]) -> float:

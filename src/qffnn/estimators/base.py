@@ -16,7 +16,8 @@ ENTRIES_PER_BLOCK = 1 << 22
 class Estimator(BaseEstimator, ABC):
     """Returns s with ``|s − ⟨x, y⟩| ≤ ε·max(1, |⟨x, y⟩|)``, with probability at least 1 − γ.
 
-    To make your own, subclass this and write `estimate`.
+    To make your own, subclass this and write `estimate`. To price it, write `costs` too, and set
+    ``reads_trees = True`` in the class if they count queries, shots or samples.
 
     Parameters
     ----------

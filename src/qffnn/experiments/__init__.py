@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from qffnn._runtime import backend as _backend
+from qffnn.experiments._trained import trained_mnist_model
 from qffnn.experiments.paper import iris_model, mnist_model
 
 if TYPE_CHECKING:
@@ -11,7 +12,6 @@ if TYPE_CHECKING:
         Reproduction,
         reproduce_iris,
         reproduce_mnist,
-        trained_mnist_model,
     )
     from qffnn.experiments.sweeps import sweep
 

@@ -17,6 +17,7 @@ from qffnn.experiments._parallel import Row
 OUTSIDE_RUNS = (
     *("book/", "exercises/", "figures/", "_chapters/*/figures", "_released/figures/"),
     *("_notebook/", "_reader/", "_marking/", "_page/", "_playground/", "_commands/"),
+    *("_digits/", "_race/"),
     *("answers.py", "cli.py", "_runtime/terminal.py"),
 )
 PLAIN = (type(None), bool, int, float, complex, str, bytes)

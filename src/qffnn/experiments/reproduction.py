@@ -8,12 +8,13 @@ import pandas as pd
 from qffnn._checks import whole_number
 from qffnn.classifier import QuantumMLPClassifier
 from qffnn.datasets import Dataset, load_iris, load_mnist
-from qffnn.estimators import Gaussian, Ripe
+from qffnn.estimators import Ripe
 from qffnn.experiments import paper
+from qffnn.experiments._trained import PAPER_NOISE
+from qffnn.experiments._trained import trained_mnist_model as trained_mnist_model
 from qffnn.experiments.sweeps import Data, sweep
 
 R_ROWS = {"R_a": "r_a", "R_δ": "r_delta", "R_W": "r_w"}
-PAPER_NOISE = Gaussian(gamma=paper.GAMMA, deviation="paper")
 
 
 class Reproduction(NamedTuple):
@@ -57,19 +58,6 @@ def reproduce_mnist(
     low_rank = paper.mnist_model(inner_product=PAPER_NOISE, track_cost=True)
     runs = _run_rows(standard, low_rank, data, seeds, n_jobs, verbose)
     return _beside(paper.MNIST_TABLE, *runs, out_of=100)
-
-
-def trained_mnist_model(data: Dataset | None = None) -> QuantumMLPClassifier:
-    """The paper's MNIST network at rank 6, trained under its Gaussian noise at ε = 0.3.
-
-    It is the run behind that cell of `reproduce_mnist`, with seed 0 and with its R factors.
-    """
-    model = paper.mnist_model(inner_product=PAPER_NOISE, track_cost=True)
-    data = load_mnist() if data is None else data
-    (run,) = sweep(model, data, epsilon=[0.3], keep_models=True, n_jobs=1).itertuples()
-    if run.error:
-        raise RuntimeError(f"the run failed. {run.error}")
-    return run.model
 
 
 def reproduce_iris(seeds: int = 5, n_jobs: int = -1, verbose: bool | None = None) -> Reproduction:

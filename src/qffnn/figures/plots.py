@@ -22,6 +22,7 @@ Series = Mapping[str, tuple[ArrayLike, ArrayLike]]
 
 MARKERS = "os^Dv"
 DASHES = ("-", "--", "-.", ":")
+COSTS = ("queries", "operations")
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE)
 PALE_BLUE, PALE_ORANGE, PALE_GREY = "#DCEEF9", "#FBE7BD", "#EEF0F2"
 _CIRCUIT_STYLE = {
@@ -141,8 +142,15 @@ def boxed(
 
 
 def error_bars(alt: str, runs: "pd.DataFrame", x: str, by: str, xlabel: str) -> Figure:
-    """Mean test accuracy, with one standard deviation over seeds, at evenly spaced settings."""
+    """Mean test accuracy, with one standard deviation over seeds, at evenly spaced settings.
+
+    If `x` is "queries" or "operations", each setting is instead a point at its mean cost.
+    """
     fig, ax = figure(alt, width=WIDTH)
+    if x in COSTS:
+        _accuracy_against_cost(ax, runs, x, by)
+        ax.set(xscale="log", xlabel=xlabel, ylabel="test accuracy (%)")
+        return fig
     settings = list(runs[x].unique())
     groups = runs.groupby(by, sort=False)
     for (name, group), marker, dash in zip(groups, cycle(MARKERS), cycle(DASHES)):
@@ -164,3 +172,21 @@ def error_bars(alt: str, runs: "pd.DataFrame", x: str, by: str, xlabel: str) -> 
     if groups.ngroups > 1:
         ax.legend()
     return fig
+
+
+def _accuracy_against_cost(ax: Axes, runs: "pd.DataFrame", cost: str, by: str) -> None:
+    """In a sweep's table the settings stand before "seed". A cost of 0 has no place on the axis."""
+    settings = list(runs.columns[: runs.columns.get_loc("seed")]) if "seed" in runs else [cost]
+    looks = zip(runs.groupby(by, sort=False), cycle(MARKERS), cycle(COLOURS))
+    for (name, group), marker, colour in looks:
+        alike = group.groupby(settings, sort=False, dropna=False)
+        costs, percent = alike[cost].mean(), 100 * alike.test_accuracy.agg(["mean", "std"])
+        for level in percent["mean"][costs == 0]:
+            ax.axhline(level, color=colour, linestyle="--", label=f"{name}: no {cost}")
+        if (paid := costs > 0).any():
+            means, spreads = percent["mean"][paid], percent["std"][paid]
+            ax.errorbar(
+                costs[paid], means, spreads, fmt=marker, color=colour, capsize=3, label=name
+            )
+    ax.grid(True)
+    ax.legend()
