@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 SOURCE = Path(__file__).with_name("src")
-WITH_AN_EXPLORER = r"(0[1-9]|1[0-4])-.*\.ipynb"
+WITH_AN_EXPLORER = r"(0[1-9]|1[0-4])b?-.*\.ipynb"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -24,7 +24,8 @@ class HasAnExplorer(pytest.Item):
         outputs = [each.get("data", {}) for cell in self.cells for each in cell.test_outputs]
         drawn = [each for each in outputs if WIDGET in each or "text/html" in each]
         if not any(
-            each.get("text/plain", "").startswith(("<Explorer of", "<Bench")) for each in drawn
+            each.get("text/plain", "").startswith(("<Explorer of", "<Bench", "<DigitPad"))
+            for each in drawn
         ):
             pytest.fail(f"no cell of {self.path.name} shows an explorer", pytrace=False)
 

@@ -53,6 +53,16 @@ TIME_A_BARE_START = """async () => {
     await new Promise(done => { worker.onmessage = done; worker.postMessage(qffnnFiles); });
     return (performance.now() - began) / 1000;
 }"""
+# From the lifting of the pen, or from the click, until the status tells the result.
+TIME_A_RESULT = """([box, event, words]) => void (window.timed = new Promise(done => {
+    const status = box.querySelector("[role=status]");
+    box.addEventListener(event, () => {
+        const began = performance.now();
+        new MutationObserver(() => status.textContent.includes(words)
+            && done((performance.now() - began) / 1000))
+            .observe(status, {childList: true, subtree: true});
+    }, {once: true});
+}))"""
 RIGHT = "def neurons_and_edges(sizes):\n    return sum(sizes), np.dot(sizes[1:], sizes[:-1])"
 
 
@@ -98,6 +108,26 @@ def trainings(page: Page, site: Path, seeds: int) -> list[tuple[float, int]]:
     return found
 
 
+def readings(page: Page, site: Path, name: str) -> float:
+    """A stroke's first reading, once an earlier stroke has started Python."""
+    page.goto((site / f"book/{name}.html").as_uri())
+    sheet = (pad := page.locator("[data-digit]")).locator("canvas").first
+    for x in (60, 120):
+        page.evaluate(TIME_A_RESULT, [pad.element_handle(), "pointerup", "reads"])
+        sheet.drag_to(sheet, source_position={"x": x, "y": 20}, target_position={"x": 90, "y": 160})
+        seconds = page.evaluate("timed")
+        pad.get_by_text("of 20 votes").wait_for(timeout=300_000)
+    return seconds
+
+
+def first_run(page: Page, site: Path, name: str, cell: str) -> float:
+    page.goto((site / f"book/{name}.html").as_uri())
+    box, began = page.locator(f'[data-cell="{cell}"]'), time.perf_counter()
+    box.get_by_role("button", name="Run").click()
+    box.get_by_text("Ran here").wait_for(timeout=300_000)
+    return time.perf_counter() - began
+
+
 def frames_a_second(page: Page, seconds: float) -> float:
     def frames() -> int:
         return int(page.locator("[data-frames]").get_attribute("data-frames", timeout=300_000))
@@ -105,6 +135,14 @@ def frames_a_second(page: Page, seconds: float) -> float:
     before, began = frames(), time.perf_counter()
     page.wait_for_timeout(1000 * seconds)
     return (frames() - before) / (time.perf_counter() - began)
+
+
+WAITS = {
+    "A stroke's reading": (readings, "00-welcome"),
+    "The same through the workshop's parts": (readings, "workshop"),
+    "The first cell, with Python's start": (first_run, "00-welcome", "cell-1"),
+    "The race of `least_cost`, likewise": (first_run, "15-your-experiments", "race"),
+}
 
 
 def main() -> None:
@@ -120,7 +158,7 @@ def main() -> None:
     if executable is None:
         sys.exit("no browser: install Chromium or Chrome, or set QFFNN_BROWSER to its path")
 
-    times, bare, step_times, rates = [], [], [], {}
+    times, bare, step_times, rates, waits_for = [], [], [], {}, {}
     chapters = sorted(site.glob("book/05-r*.html" if arguments.quick else "book/0[1-6]*.html"))
     with sync_playwright() as playwright:
         for _ in range(rounds):
@@ -128,7 +166,11 @@ def main() -> None:
                 times.append(verdicts(page := browser.new_page(offline=True), site))
                 step_times.append(steps(page))
             with playwright.chromium.launch(executable_path=executable) as browser:
-                bare.append(bare_start(browser.new_page(offline=True), site))
+                bare.append(bare_start(page := browser.new_page(offline=True), site))
+                for name, (measure, *where) in list(WAITS.items())[
+                    : 1 if arguments.quick else None
+                ]:
+                    waits_for.setdefault(name, []).append(measure(page, site, *where))
         with playwright.chromium.launch(executable_path=executable) as browser:
             page = browser.new_page(offline=True)
             drawings = [pair for path in chapters for pair in redraws(page, path)]
@@ -154,6 +196,7 @@ def main() -> None:
         "A bare start of Pyodide with NumPy": bare,
         f"A warm redraw, of {len(drawings)} figures": in_page,
         "The same outside a browser": native,
+        **waits_for,
     }.items():
         print(f"| {name} | {duration(median(measured))} | {duration(max(measured))} |")
     for name, pairs in {

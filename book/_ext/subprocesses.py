@@ -20,11 +20,13 @@ class CommandFailed(Exception):
         self.complaints = complaints
 
 
-def run(*command: str, folder: Path) -> str:
+def run(*command: str, folder: Path, environment: dict[str, str] | None = None) -> str:
     """What the command printed. If it outstays its time, it is ended with all that it started."""
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     try:
-        process = subprocess.Popen(command, cwd=folder, text=True, errors="replace", **pipes)
+        process = subprocess.Popen(
+            command, cwd=folder, env=environment, text=True, errors="replace", **pipes
+        )
     except OSError as error:
         raise CommandFailed(str(error)) from None
     with process:

@@ -19,13 +19,14 @@ PLAYGROUND = CHAPTER.with_name("playground.ipynb")
 # This joins the chapter, as the playground does, to save starting a second JupyterLab.
 OWN_VECTORS = "from qffnn.figures.own_vectors import OwnVectors\nOwnVectors([3, 4], [4, 3])"
 BENCH = 'from qffnn.figures.bench import Bench\nBench("b", "A wire.", {"q": 1}, offer="X H")'
+PAD = "from qffnn.figures.digit_pad import DigitPad\nDigitPad()"
 
 
 @pytest.fixture
 def chapter_url(browser, tmp_path):
     """Serve a copy of the chapter on loopback, apart from the user's own Jupyter settings."""
     notebook = nbformat.read(CHAPTER, 4)
-    notebook.cells += map(nbformat.v4.new_code_cell, (OWN_VECTORS, BENCH))
+    notebook.cells += map(nbformat.v4.new_code_cell, (OWN_VECTORS, BENCH, PAD))
     notebook.cells += nbformat.read(PLAYGROUND, 4).cells
     nbformat.write(notebook, tmp_path / CHAPTER.name)
     settings = tmp_path / "config/lab/user-settings/@jupyterlab/notebook-extension"
@@ -44,6 +45,7 @@ def chapter_url(browser, tmp_path):
         env=os.environ
         | {
             "JUPYTER_TOKEN": token,
+            "QFFNN_RUNS": str(ROOT / "_build/runs"),
             "JUPYTER_CONFIG_DIR": str(tmp_path / "config"),
             "JUPYTER_RUNTIME_DIR": str(tmp_path / "runtime"),
         },
@@ -113,8 +115,16 @@ def test_the_figures_respond_after_the_whole_chapter_has_run(browser, chapter_ur
     bench.get_by_role("button", name="Measure").click()
     expect(bench.get_by_role("status")).to_contain_text("q reads 1, which had the chance 1.")
 
+    pad = page.locator("[data-digit]")
+    expect(pad.get_by_role("status")).to_contain_text("reads 3")
+    pad.get_by_role("button", name="Test digit").click()
+    expect(pad.get_by_role("status")).to_contain_text("reads 7", timeout=patience)
+    sheet = pad.locator("canvas").first
+    sheet.drag_to(sheet, source_position={"x": 90, "y": 20}, target_position={"x": 85, "y": 150})
+    expect(pad.get_by_role("status")).to_contain_text("reads 1", timeout=patience)
+
     play.click()
-    status = page.get_by_role("status").filter(has_text="Exact arithmetic")
+    status = page.get_by_role("status").filter(has_text="Exact arithmetic:")
     expect(status).to_contain_text(re.compile(r"step ([4-9]0|\d{3,}):"), timeout=patience)
     page.get_by_role("button", name="Pause").click()
     page.close()

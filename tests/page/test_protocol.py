@@ -3,11 +3,13 @@
 import json
 import subprocess
 from dataclasses import asdict
+from types import SimpleNamespace
 
 import pytest
 from asker import Asker
 from paths import BOOK, RELEASED
 
+from qffnn import Network
 from qffnn._page.worker import JOBS
 from qffnn._playground.loading import PROGRAM
 from qffnn._playground.twins import Settings
@@ -34,12 +36,19 @@ def test_every_job_keeps_to_the_protocol(tmp_path, monkeypatch):
     run = {"code": code, "absent": {}, "seed": 0, "chosen": None, "seconds": 0}
     frame = {"settings": asdict(Settings()), "run": 0, "steps": 1, "hurry": True}
     part = {"number": "B.2", "name": "ripe", "given": "", "code": "ripe = 0", "stopped": False}
+    asked = {"drawing": [[[0, 0], [1, 1]]], "shades": [0, 1], "epsilon": 3, "gamma": 0.2, "seed": 0}
+    trained = SimpleNamespace(network_=Network([784, 10], rng=0))
+    monkeypatch.setattr("qffnn._page.digits.trained_mnist_model", lambda: trained)
     requests = [
         *(
             ("check", {"exercise": "1.1", "name": "f", "given": "", "code": it})
             for it in ("f = sum", "(")
         ),
         ("train", {"answers": [part], "epsilon": 3, "gamma": 0.3, "seed": 0, "failing": False}),
+        *(
+            ("digit", {"asked": asked, "workshop": it})
+            for it in (None, {"answers": [part], "failing": True})
+        ),
         ("read", {"content": list((RELEASED / "580e648/answers.py.txt").read_bytes())}),
         ("read", {"content": []}),
         *(("frame", frame | {"source": source}) for source in (PROGRAM, "(")),

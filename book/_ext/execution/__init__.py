@@ -48,6 +48,12 @@ def execute_missing(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> 
             asyncio.run(_Batch(app, missing).run(signals))
 
 
+def chapters_environment(app: Sphinx) -> dict[str, str]:
+    variables = dict.fromkeys([*THREAD_VARIABLES, STATIC_BOOK_VARIABLE], "1")
+    variables["PYTHONSTARTUP"] = collect_less_often.__file__
+    return os.environ | variables | {FOLDER_VARIABLE: str(cache.runs_folder(app))}
+
+
 def _missing(app: Sphinx, paths: list[Path]) -> dict[Chapter, nbformat.NotebookNode]:
     missing = {}
     for path in paths:
@@ -82,13 +88,10 @@ class _Batch:
         weights = app.config.chapter_weights  # the slow go first, and the rest fill in around them
         self._queue = sorted(notebooks, key=lambda c: -weights.get(c.path.stem, USUAL_WEIGHT))
         self._running: dict[asyncio.Task, Chapter] = {}
-        runs = cache.runs_folder(app)
         self._display = Display(list(self._queue))
-        variables = dict.fromkeys([*THREAD_VARIABLES, STATIC_BOOK_VARIABLE], "1")
-        variables["PYTHONSTARTUP"] = collect_less_often.__file__
+        self._environment = chapters_environment(app)
         if len(notebooks) > 1:
-            variables["LOKY_MAX_CPU_COUNT"] = str(WORKERS_FOR_A_SWEEP)
-        self._environment = os.environ | variables | {FOLDER_VARIABLE: str(runs)}
+            self._environment["LOKY_MAX_CPU_COUNT"] = str(WORKERS_FOR_A_SWEEP)
 
     async def run(self, signals: list[int]) -> None:
         failures = []

@@ -5,17 +5,20 @@ If the parts cannot be had, the book is built without them, unless QFFNN_REQUIRE
 
 import os
 import shutil
+import sys
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from execution import chapters_environment
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import SphinxError
 from sphinx.util import logging
 from sphinx.util.osutil import relative_uri
+from subprocesses import CommandFailed, run
 
-from live import marks, parts, plotting, scripts
+from live import data, marks, parts, plotting, scripts
 from live.analysis import LACKS, WITHOUT_MATPLOTLIB
 from qffnn._runtime.code_version import digest
 
@@ -53,7 +56,11 @@ def prepare(app: Sphinx, config: Config) -> None:
             bundles["matplotlib"] = plotting.fetched(folder)
         except parts.MissingParts as missing:
             do_without("Figures will not be drawn again", missing)
-        scripts.write(folder, bundles, list(SCRIPTS), site)
+        later = {}
+        if data.is_wanted(Path(app.srcdir).glob("book/*.ipynb")):
+            later = dict.fromkeys(data.BUNDLES, data.version())
+            app.connect("build-finished", lambda _, error: error or add_data(app, folder, site))
+        scripts.write(folder, bundles, later, list(SCRIPTS), site)
     except parts.MissingParts as missing:
         shutil.rmtree(site, ignore_errors=True)
         do_without("The exercises and the playground will not run", missing)
@@ -62,6 +69,24 @@ def prepare(app: Sphinx, config: Config) -> None:
         ours = sorted(it for it in site.iterdir() if it.stem not in ("python", *bundles))
         config.live_version = digest([path.read_bytes() for path in ours])
         config.live_bundles = list(bundles)
+
+
+def add_data(app: Sphinx, parts_folder: Path, site: Path) -> None:
+    home = parts_folder / f"data-{data.version()}"
+    zips = {name: home / f"{name}.zip" for name in data.BUNDLES}
+    if not all(path.exists() for path in zips.values()):
+        for stale in parts_folder.glob("data-*"):
+            shutil.rmtree(stale)
+        home.mkdir()
+        try:
+            command = sys.executable, "-P", data.__file__, str(home.resolve())
+            run(*command, folder=home, environment=chapters_environment(app))
+        except CommandFailed as cause:
+            raise NotLiveError(
+                f"MNIST could not be packed for the page: {cause.complaints}"
+            ) from None
+    for name, path in zips.items():
+        scripts.write_bundle(name, {path.name: path.read_bytes()}, site)
 
 
 def mark(app: Sphinx, doctree: nodes.document, name: str) -> None:
@@ -82,7 +107,7 @@ def add_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], 
         licences = relative_uri(page, "_static/live/licences.txt")
         context["body"] += (
             '<div class="qffnn-credit">These pages run on Pyodide, NumPy, Matplotlib and '
-            f'CodeMirror: <a href="{licences}">their licences</a>.</div>'
+            f'CodeMirror: <a href="{licences}">their licences</a>, and credit for the data.</div>'
         )
 
 

@@ -8,6 +8,7 @@ To see the answer: PYTHONPATH=book/_ext python -m live book/03-amplification.ipy
 """
 
 import ast
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -31,9 +32,10 @@ from qffnn._notebook.steps import (
 from qffnn._runtime.code_version import PACKAGE
 
 IN_THE_PAGE = {"matplotlib", "numpy", "PIL", "qffnn", *sys.stdlib_module_names}
+TRAINING_DIGITS = "MNIST's training digits"
 # What the page lacks for an import. Of several, the first here is named, as the likeliest cause.
 LACKS = {
-    "qffnn.*mnist*": "the MNIST digits",
+    "qffnn.*.reproduce_mnist": TRAINING_DIGITS,
     "qffnn.circuits*": "Qiskit",
     "qiskit*": "Qiskit",
     "sklearn*": "scikit-learn",
@@ -44,10 +46,13 @@ LACKS = {
     "scipy*": "SciPy",
     "qffnn.figures.overview*": "the book's map",
     "qffnn.figures.bench*": "Jupyter",
+    "qffnn.figures.digit_pad*": "Jupyter",
     "qffnn.figures.own_vectors*": "Jupyter",
     "qffnn.figures.playground*": "Jupyter",
 }
 WITHOUT_MATPLOTLIB = LACKS | {"matplotlib*": "Matplotlib"}
+# An exercise is given nothing that is slow to load.
+FOR_AN_EXERCISE = WITHOUT_MATPLOTLIB | {"qffnn.*mnist*": "the MNIST digits"}
 # The rest of the package is held to NumPy by .importlinter. In these, each module's imports decide.
 LOOKED_INTO = ("qffnn._chapters.", "qffnn.figures")
 
@@ -150,6 +155,8 @@ def chief(lacks: Iterable[str]) -> str:
 
 
 def lacks_in(source: str, lackable: dict[str, str] = LACKS) -> Iterator[str]:
+    if re.search(r"\bmnist\.[xy]_train\b", source):
+        yield TRAINING_DIGITS
     for name in _imported_by(source):
         known = [lack for pattern, lack in lackable.items() if fnmatchcase(name, pattern)]
         if known or name.partition(".")[0] not in IN_THE_PAGE:

@@ -3,7 +3,7 @@
 import ast
 from typing import Any
 
-from live.analysis import WITHOUT_MATPLOTLIB, lacks_in
+from live.analysis import FOR_AN_EXERCISE, lacks_in
 from qffnn._notebook import names
 from qffnn._notebook.exercises import Exercise, check_calls
 from qffnn._notebook.steps import Step, first_line, leaned_on, steps_of, suppliers
@@ -28,7 +28,7 @@ def _offered(exercise: Exercise, shared: dict[tuple[str, str], int]) -> dict[str
     steps = steps_of(it.source for it in exercise.given)
     lacking: set[int] = set()
     for place, supplied in enumerate(suppliers(steps)):
-        if supplied & lacking or any(lacks_in(steps[place].source, WITHOUT_MATPLOTLIB)):
+        if supplied & lacking or any(lacks_in(steps[place].source, FOR_AN_EXERCISE)):
             lacking.add(place)
     every_name = dict.fromkeys(name for it in steps for name in sorted(it.sets))
     needs = {name: leaned_on(steps, Step(name, frozenset([name]))) for name in every_name}

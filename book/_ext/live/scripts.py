@@ -16,8 +16,13 @@ from qffnn._runtime.code_version import PACKAGE, digest
 from qffnn.datasets._bundled import IN_THE_PAGE, table_of
 
 
-def write(folder: Path, bundles: dict[str, Path], entries: list[str], site: Path) -> None:
-    """`folder` holds the parts. Each of the `bundles` is a zip, beside any wheels it is made of."""
+def write(
+    folder: Path, bundles: dict[str, Path], later: dict[str, str], entries: list[str], site: Path
+) -> None:
+    """`folder` holds the parts. Each of the `bundles` is a zip, beside any wheels it is made of.
+
+    `later` has the versions of those that `write_bundle` is still to add.
+    """
     site.mkdir(parents=True)
     sources = [path for path in parts.SOURCES.glob("*/*") if path.parent.name != "node_modules"]
     for path in [folder / "python.js", *(it for it in sources if it.suffix in (".css", ".html"))]:
@@ -32,9 +37,9 @@ def write(folder: Path, bundles: dict[str, Path], entries: list[str], site: Path
         "qffnn.zip": _package(folder),
     }
     zips = {name: {f"{name}.zip": path.read_bytes()} for name, path in bundles.items()}
-    addresses = {}
+    addresses = {name: f"{name}.js?v={it}" for name, it in later.items()}
     for name, files in ({"package": ours} | zips).items():
-        (site / f"{name}.js").write_text(parts.as_script(files), encoding="ascii")
+        write_bundle(name, files, site)
         addresses[name] = f"{name}.js?v={digest(files)}"
     generated = exercises.for_scripts(book_exercises()) | {
         "scripts": [f"python.js?v={folder.name}", addresses.pop("package")],
@@ -42,6 +47,10 @@ def write(folder: Path, bundles: dict[str, Path], entries: list[str], site: Path
         "version": version("qffnn"),
     }
     _join(folder, [it for it in sources if it.suffix == ".js"], generated, entries, site)
+
+
+def write_bundle(name: str, files: dict[str, bytes], site: Path) -> None:
+    (site / f"{name}.js").write_text(parts.as_script(files), encoding="ascii")
 
 
 def _join(
@@ -52,7 +61,8 @@ def _join(
         home = Path(checkout, "book/_live")
         copies = {path: home / path.relative_to(parts.SOURCES) for path in sources}
         copies |= {
-            it: Path(checkout, "src/qffnn/figures", it.name) for it in PACKAGE.glob("figures/*.js")
+            it: Path(checkout, "src/qffnn", it.relative_to(PACKAGE))
+            for it in PACKAGE.glob("figures/**/*.js")
         }
         for original, copy in copies.items():
             copy.parent.mkdir(parents=True, exist_ok=True)

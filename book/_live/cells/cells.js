@@ -1,6 +1,7 @@
 // The script of a chapter: its live cells, the notes on its other cells, and its exercises.
 
 import { button, element, whenReady } from "../common/elements.js";
+import { mountPads } from "../digit/digit.js";
 import "../exercises/exercises.js";
 import { createBox, inWords } from "./box.js";
 import { createCell } from "./cell.js";
@@ -88,4 +89,5 @@ function offerRestart(session) {
   session.onChange(() => document.body.toggleAttribute("data-session", session.isInUse()));
 }
 
+whenReady(() => mountPads());
 whenReady(() => mount(JSON.parse(document.getElementById("qffnn-cells")?.textContent ?? "")));

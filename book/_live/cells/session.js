@@ -81,12 +81,18 @@ export function createSession(steps, absent) {
     const code = steps.map((step) => ({ ...step, source: used.get(step.cell ?? 0) ?? step.book }));
     /** @type {{ first: number[], now: number | null }} */
     let doing = { first: [], now: null };
+    let isCounting = false;
     const told = () => (doing.now ? `Running ${inWords(doing.first)} first: now cell ${doing.now}…` : box.number ? "Running…" : "Drawing…");
     const reply = await python.ask("cell", { code, box: box.index, absent, seed, chosen, seconds }, {
       waiting: (why, share) => run.wait(why ?? told(), share),
       shown: run.put,
-      reported: (value) => ((doing = value), run.wait(told())),
-      slow: () => isAsked && run.wait(`${told()} ${SLOW}`),
+      reported(value) {
+        isCounting = "done" in value;
+        if ("done" in value) return run.wait(`${told()} ${value.label}: ${value.done} of ${value.total}`, value.done / value.total);
+        doing = value;
+        run.wait(told());
+      },
+      slow: () => isAsked && !isCounting && run.wait(`${told()} ${SLOW}`),
     });
     if ("error" in reply) throw new Error(reply.error);
     for (const number of reply.patching) patching.set(number, used.get(number));

@@ -34,7 +34,7 @@ export function setAvailable(control, isAvailable) {
 }
 
 export function progressBar() {
-  const bar = element("progress", { "aria-label": "Starting Python", hidden: "" });
+  const bar = element("progress", { "aria-label": "Progress", hidden: "" });
   /** @param {number | null} [share] */
   const show = (share) => Object.assign(bar, { hidden: !share, value: share ?? 0 });
   return { bar, show };

@@ -1,6 +1,7 @@
 // All that passes between the scripts and `_page/worker.py`. `tests/page/test_protocol.py` puts real
 // requests and replies to the type checker.
 
+import type { Asked, Reading } from "../../../src/qffnn/figures/digit_pad/pad.js";
 import type { Settings } from "../playground/controls.js";
 import type { Frame } from "../playground/pictures.js";
 
@@ -12,15 +13,14 @@ export interface Jobs {
     result: { verdict: Verdict };
   };
   train: {
-    arguments: {
-      answers: (Answer & { number: string; stopped: boolean })[];
-      epsilon: number;
-      gamma: number;
-      seed: number;
-      failing: boolean;
-    };
+    arguments: Parts & { epsilon: number; gamma: number; seed: number };
     report: { checking: string } | Training;
     result: Training;
+  };
+  digit: {
+    arguments: { asked: Asked; workshop: Parts | null };
+    report: never;
+    result: Reading;
   };
   read: {
     arguments: { content: number[] };
@@ -50,8 +50,8 @@ export interface Jobs {
       /** After which to give up, or 0. */
       seconds: number;
     };
-    /** The cells that run first, and which of them has begun. */
-    report: { first: number[]; now: number | null };
+    /** The cells that run first, and which of them has begun. Or how far a long loop has come. */
+    report: { first: number[]; now: number | null } | { label: string; done: number; total: number };
     result: {
       failure: string;
       isSlow: boolean;
@@ -109,6 +109,12 @@ export interface Answer {
   name: string;
   given: string;
   code: string;
+}
+
+/** The reader's parts of the workshop, and whether one serves even if it fails its check. */
+export interface Parts {
+  answers: (Answer & { number: string; stopped: boolean })[];
+  failing: boolean;
 }
 
 /** As in `exercises/_verdict.py`. */

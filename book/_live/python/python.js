@@ -29,7 +29,7 @@ const STAGES = {
   numpy: "Starting Python (3 of 3): NumPy…",
 };
 /** @type {Record<string, string>} */
-const BUNDLES = { matplotlib: "Matplotlib" };
+const BUNDLES = { matplotlib: "Matplotlib", mnist: "MNIST's test digits", network: "the trained network" };
 const QUEUED = "Waiting for other code on this page. Stop ends both.";
 const SLOW_MS = 3000;
 

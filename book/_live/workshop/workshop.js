@@ -3,6 +3,7 @@
 import { slider } from "../../../src/qffnn/figures/slider.js";
 import { curves } from "../common/curves.js";
 import { button, element, progressBar, setAvailable, whenReady } from "../common/elements.js";
+import { mountPads } from "../digit/digit.js";
 import { answerTo } from "../exercises/checking.js";
 import "../exercises/exercises.js";
 import book from "../generated.json";
@@ -71,9 +72,12 @@ function mount(box) {
   const training = button("Train", train, { class: "qffnn-main" });
   const stopping = button("Stop", python.stop);
 
+  const parts = () => ({ answers: answers(), failing: failing.checked });
+  const pads = mountPads(parts);
+
   function request() {
     const [epsilon, gamma, seed] = sliders.map(({ read }) => read());
-    return { answers: answers(), failing: failing.checked, epsilon, gamma, seed };
+    return { ...parts(), epsilon, gamma, seed };
   }
 
   const whatIsSet = () => JSON.stringify(request(), (key, it) => (key === "stopped" ? null : it));
@@ -116,6 +120,7 @@ function mount(box) {
       if ("error" in reply) return say([...soFar, reply.error], "wrong");
       say(reply.summary, reply.failed ? "wrong" : "done");
       results.draw(reply);
+      for (const pad of pads) pad.ask();
     } catch (error) {
       const { message } = /** @type {Error} */ (error);
       const culprit = asked.answers.find(({ number }) => number === checking);

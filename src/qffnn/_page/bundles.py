@@ -8,7 +8,11 @@ from collections.abc import Iterable
 from importlib import import_module
 
 # A worker cannot wait for a file in the middle of a run, so the code's text must give it away.
-SIGNS = {"matplotlib": r"\b(matplotlib|mpl_toolkits|pylab|qffnn\b.*\bfigures)"}
+SIGNS = {
+    "matplotlib": r"\b(matplotlib|mpl_toolkits|pylab|qffnn\b.*\bfigures)|\.figure\(",
+    "mnist": r"\bload_mnist\b",
+    "network": r"\btrained_mnist_model\b",
+}
 
 waiting: set[str] = set()  # those that this build has, and that have not been loaded yet
 

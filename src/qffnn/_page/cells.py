@@ -7,8 +7,7 @@ own, has met no edit, and gives it no name.
 
 import ast
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import groupby
 from typing import Any, TypedDict
@@ -17,12 +16,14 @@ from qffnn._notebook import names
 from qffnn._notebook.steps import Step, step, suppliers, with_draws, with_suppliers
 from qffnn._page import bundles, claims
 from qffnn._page.effects import Effects, Watcher
+from qffnn._page.limits import limited
 from qffnn._page.showing import display, is_explorer, showing_figures
 from qffnn._reader import running
 from qffnn._reader.errors import described
 from qffnn._reader.isolation import Isolation
 from qffnn._reader.outputs import Outputs, shortened, shown_in, text_of
 from qffnn._reader.pasted import cleaned
+from qffnn._runtime.progress import reported_to
 
 
 class Code(TypedDict):
@@ -119,7 +120,7 @@ class Session:
         is_slow, failure = bool(seconds and self._slow.intersection(keys)), ""
         try:
             if not is_slow:
-                with _limited(limit, seconds):
+                with limited(limit, seconds), reported_to(self._report_progress):
                     failure = self._run_all(due) if due else self._show_again()
         except KeyboardInterrupt:
             if not seconds:
@@ -137,6 +138,9 @@ class Session:
             "needs": {it: self._cells_in(leans, self._page.places_of(it)) for it in boxes},
             "patching": self._cells_in(leans, [i for i, it in effects.items() if it.patches]),
         }
+
+    def _report_progress(self, label: str, done: int, total: int) -> None:
+        self._report({"label": label, "done": done, "total": total})
 
     def _cells_in(self, leans: list[set[int]], places: list[int]) -> list[int]:
         cells = (self._page.code[i]["cell"] for place in places for i in leans[place])
@@ -251,15 +255,6 @@ class Session:
 
 def _ignore(*_: Any) -> None:
     """Nobody sees what a step of the set-up shows."""
-
-
-@contextmanager
-def _limited(limit: Callable[[float], None], seconds: float) -> Iterator[None]:
-    limit(seconds)
-    try:
-        yield
-    finally:
-        limit(0)
 
 
 @lru_cache(maxsize=4)  # one Run asks for many boxes

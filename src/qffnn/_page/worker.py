@@ -20,6 +20,7 @@ from qffnn._reader.running import caveats
 JOBS = {
     "cell": "qffnn._page.cells:Session",
     "check": "qffnn._page.answers:check",
+    "digit": "qffnn._page.digits:Digits",
     "frame": "qffnn._page.frames:Frames",
     "read": "qffnn._page.answers:read",
     "train": "qffnn._page.workshop:train",

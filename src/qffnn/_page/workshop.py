@@ -22,26 +22,36 @@ def train(
     report: Callable[[dict[str, Any]], None],
 ) -> dict[str, Any]:
     """An answer has a `number`, `name`, `given` and `code`, and says if it was `stopped`."""
-    parts, servers = {}, {}
     bundles.require_for(answer["code"] for answer in answers)
     with Isolation() as isolation:
-        for answer in answers:
-            number, name = answer["number"], answer["name"]
-            if answer["stopped"] and not failing:  # it would probably hang again
-                servers[number] = STOPPED
-                continue
-            report({"checking": number})
-            try:
-                parts[number] = namespace_of(
-                    name, answer["given"], answer["code"], file_of(number)
-                )[name]
-                isolation.restore("qffnn")
-                servers[number] = server_of(number, parts[number], failing)
-            except (Exception, SystemExit):
-                servers[number] = BROKEN
-        run = Run(parts, servers, epsilon, gamma, seed)
+        checked = parts_in(answers, failing, isolation, lambda it: report({"checking": it}))
+        run = Run(*checked, epsilon, gamma, seed)
         run.finish(lambda: report(_picture_of(run)))
     return _picture_of(run)
+
+
+def parts_in(
+    answers: list[dict[str, Any]],
+    failing: bool,
+    isolation: Isolation,
+    checking: Callable[[str], None] = lambda _: None,
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """The reader's parts, and whose code is to serve for each."""
+    parts, servers = {}, {}
+    for answer in answers:
+        number, name = answer["number"], answer["name"]
+        if answer["stopped"] and not failing:  # it would probably hang again
+            servers[number] = STOPPED
+            continue
+        checking(number)
+        try:
+            made = namespace_of(name, answer["given"], answer["code"], file_of(number))
+            parts[number] = made[name]
+            isolation.restore("qffnn")
+            servers[number] = server_of(number, parts[number], failing)
+        except (Exception, SystemExit):
+            servers[number] = BROKEN
+    return parts, servers
 
 
 def _picture_of(run: Run) -> dict[str, Any]:

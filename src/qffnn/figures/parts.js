@@ -1,4 +1,4 @@
-// Small parts of the bench's DOM. Every text becomes a text node, and never markup.
+// Small parts of a figure's DOM. Every text becomes a text node, and never markup.
 
 /** @type {(tag: string, attributes?: Record<string, unknown>, ...children: (Node | string)[]) => HTMLElement} */
 export function make(tag, attributes = {}, ...children) {

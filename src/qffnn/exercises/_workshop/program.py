@@ -56,6 +56,7 @@ class Program:
         self._parts, self._rng = parts, np.random.default_rng(rng)
         self.machine = Machine(epsilon, gamma, self._rng)
         self._nested_runs = fewest_repeats(gamma * (1 - NORM_SHARE), FAILURE_OF_ONE_RUN)
+        self._plain_runs = fewest_repeats(gamma, FAILURE_OF_ONE_RUN)
         self.calls: Counter[str] = Counter()
 
         self._x, self._y = iris.x_train.astype(float), 2 * np.eye(SIZES[-1])[iris.y_train] - 1
@@ -95,10 +96,19 @@ class Program:
         epsilon = 2 * self.epsilon / 3  # the measured norm has taken a third
         return np.array([self._ripe(row, y, epsilon, self._nested_runs) for y in inputs])
 
+    def plain_ripe(self, x: Array, y: Array) -> float:
+        """An estimate for a row that is written out."""
+        self.machine.queries_in_a_trial = 1
+        return self._ripe(x, y, self.epsilon, self._plain_runs)
+
+    def outputs(
+        self, records: list[Record], biases: list[Array], x: Array, estimate: Callable
+    ) -> Array:
+        checked = partial(_finite, shape=(len(x), len(biases[-1])), name="the outputs")
+        return self._call("B.5", checked, records, biases, x, estimate)
+
     def test_by_ripe(self) -> Score:
-        before, self.machine.queries_in_a_trial = self.machine.queries, 1
-        Q = fewest_repeats(self.gamma, FAILURE_OF_ONE_RUN)
-        correct = self._test(lambda x, y: self._ripe(x, y, self.epsilon, Q))
+        before, correct = self.machine.queries, self._test(self.plain_ripe)
         return Score(correct, len(self._labels), self.machine.queries - before)
 
     def test_by_sampling(self) -> Score:
@@ -122,10 +132,7 @@ class Program:
         return Score(self._test(estimate), len(self._labels), samples)
 
     def _test(self, estimate: Callable[[Array, Array], float]) -> int:
-        def labels(outputs: Any) -> Array:
-            return _finite(outputs, (len(self._labels), SIZES[-1]), "the outputs").argmax(axis=1)
-
-        answers = self._call("B.5", labels, self.records, self.biases, self._x_test, estimate)
+        answers = self.outputs(self.records, self.biases, self._x_test, estimate).argmax(axis=1)
         return int(np.sum(answers == self._labels))
 
     def _ripe(self, x: Array, y: Array, epsilon: float, Q: int) -> float:

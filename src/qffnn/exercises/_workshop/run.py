@@ -5,15 +5,20 @@ import io
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from qffnn._checks import Seed, one_of
+from qffnn._checks import Array, Seed, one_of
 from qffnn._reader.errors import described
 from qffnn.datasets import load_iris
 from qffnn.exercises._check import verdict_on
+from qffnn.exercises._workshop.given import Record
 from qffnn.exercises._workshop.program import STEPS, PartFailed, Program, Score
 from qffnn.exercises._workshop.solutions import PARTS
 
 YOURS, FAILING = "yours", "yours, which fails its check"
 MISSING, REFUSED = "the book's", "the book's, as yours fails its check"
+
+
+class Unread(Exception):
+    """A part has failed, and the message is for the reader."""
 
 
 def file_of(number: str) -> str:
@@ -64,6 +69,15 @@ class Run:
             self.by_sampling = program.test_by_sampling()
         except PartFailed as failure:
             self.failure = failure
+
+    def read(self, records: list[Record], biases: list[Array], x: Array) -> tuple[Array, int]:
+        """Another network's outputs, by B.5 and B.2, and their queries."""
+        program, before = self._program, self._program.machine.queries
+        try:
+            outputs = program.outputs(records, biases, x, program.plain_ripe)
+        except PartFailed as failure:
+            raise Unread("\n".join(self._account_of(failure))) from None
+        return outputs, program.machine.queries - before
 
     @property
     def accuracy(self) -> float | None:

@@ -17,8 +17,8 @@ from qffnn.figures.bench._still import still
 __all__ = ["Bench", "gate"]
 
 _VIEWS = ("circuit", "amplitudes", "arrow", "shots", "rotations", "ripe")
-_SHARED = ("keeping.js", "slider.js", "typed-vector.js", "own_vectors/law.js")
-_MODULES = "simulator circuit export parts board inspector views by-hand measuring element"
+_SHARED = ("keeping.js", "slider.js", "parts.js", "typed-vector.js", "own_vectors/law.js")
+_MODULES = "simulator circuit export board inspector views by-hand measuring element"
 
 
 def gate(

@@ -1,7 +1,7 @@
 // The circuit itself: wires, gates and controls, and the dragging of a gate.
 
 import { KINDS, wireNames } from "./circuit.js";
-import { make, pushButton, rounded } from "./parts.js";
+import { make, pushButton, rounded } from "../parts.js";
 import { upTo, wiresOf } from "./simulator.js";
 
 /**

@@ -2,7 +2,7 @@
 
 import { plan } from "../own_vectors/law.js";
 import { slider } from "../slider.js";
-import { make, rounded } from "./parts.js";
+import { make, rounded } from "../parts.js";
 import { upTo } from "./simulator.js";
 
 export function createByHand() {

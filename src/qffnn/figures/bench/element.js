@@ -7,7 +7,7 @@ import { KINDS, checkCircuit, isSolved, newGate, onGrid, packed, placedOn, unpac
 import { asNumpy, asQiskit } from "./export.js";
 import { createInspector } from "./inspector.js";
 import { createMeasuring } from "./measuring.js";
-import { make, menu, pushButton } from "./parts.js";
+import { make, menu, pushButton } from "../parts.js";
 import { chancesOf, statesOf, wireCount } from "./simulator.js";
 import { arrowOf, createAmplitudes, shotsOf } from "./views.js";
 

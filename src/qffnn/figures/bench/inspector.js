@@ -3,7 +3,7 @@
 import { slider } from "../slider.js";
 import { typedVector } from "../typed-vector.js";
 import { inWords, nudged } from "./board.js";
-import { make, pushButton } from "./parts.js";
+import { make, pushButton } from "../parts.js";
 import { rotationsOf, upTo } from "./simulator.js";
 
 /**

@@ -1,7 +1,7 @@
 // The shots that the reader has taken of one state, and what the last has left of it.
 
 import { wiresIn } from "./circuit.js";
-import { counted, menu, pushButton, rounded } from "./parts.js";
+import { counted, menu, pushButton, rounded } from "../parts.js";
 import { chancesOf, collapsed, shotFrom } from "./simulator.js";
 import { asRead, readingsOf } from "./views.js";
 

@@ -1,7 +1,7 @@
 // Pictures of a state: its array, its arrow, and the shots beside their law.
 
 import { wiresIn } from "./circuit.js";
-import { counted, make, rounded } from "./parts.js";
+import { counted, make, rounded } from "../parts.js";
 import { holds, readingAt, upTo } from "./simulator.js";
 
 /** @import { Circuit, State } from "./simulator.js" */

@@ -1,0 +1,1 @@
+"""Reading a digit that the reader has drawn."""
