@@ -42,9 +42,10 @@ sphinx:
       07-training: 15
       10-reproducing: 110
       11-when-it-wins: 25
-      12-true-noise: 20
-      13-cheaper: 125
+      13-cheaper: 40
+      13b-the-race: 115
       14-real-machines: 20
+      deeper: 20
 
     # The addresses that the chapters had in the first release.
     redirects:
@@ -62,6 +63,28 @@ sphinx:
 
     # For each page, where its former sections are now. A home with no anchor keeps the old one.
     moved_sections:
+      book/03-amplification:
+        03b-estimation.html:
+          - the-rounds-make-a-wave
+          - the-fourier-transform
+          - amplitude-estimation
+          - the-exact-law
+          - the-same-in-qiskit
+          - what-we-have-gained
+      book/06-implicit-weights:
+        06b-loading-a-row.html:
+          - making-it-likely
+          - measuring-the-norm
+          - what-amplification-leaves-over
+          - the-cure
+          - build-it-yourself
+        deeper.html: [does-a-low-rank-start-hurt]
+      book/07-training:
+        10-reproducing.html: [the-r-factors, measuring-r]
+      book/12-true-noise:
+        deeper.html: [was-the-gaussian-fair]
+      book/13-cheaper:
+        13b-the-race.html: [a-fair-race, the-rival-s-turn]
       book/15-your-experiments:
         api.html: [your-own-explorer, from-one-machine-to-many]
 

@@ -8,9 +8,11 @@ parts:
       - file: book/01-networks
       - file: book/02-qubits
       - file: book/03-amplification
+      - file: book/03b-estimation
       - file: book/04-l2-bst
       - file: book/05-ripe
       - file: book/06-implicit-weights
+      - file: book/06b-loading-a-row
   - caption: The algorithms
     chapters:
       - file: book/07-training
@@ -23,6 +25,7 @@ parts:
       - file: book/11-when-it-wins
       - file: book/12-true-noise
       - file: book/13-cheaper
+      - file: book/13b-the-race
       - file: book/14-real-machines
       - file: book/15-your-experiments
       - file: book/afterword

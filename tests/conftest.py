@@ -61,12 +61,13 @@ def _steps_in(sources):
 
 @pytest.fixture(scope="session")
 def code_cells():
-    """`code_cells(3)` lists the code cells of chapter 3. An appendix goes by its file's name."""
+    """`code_cells(3)` lists the code cells of 3a and 3b. A page goes by the start of its name."""
 
     @cache
     def read(chapter):
-        (path,) = BOOK.glob(f"{chapter:0>2}*.ipynb")
-        return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+        pages = [nbformat.read(it, 4) for it in sorted(BOOK.glob(f"{chapter:0>2}*.ipynb"))]
+        assert pages, f"there is no chapter {chapter}"
+        return [cell for page in pages for cell in page.cells if cell.cell_type == "code"]
 
     return read
 

@@ -42,12 +42,25 @@ def join_solutions(app: Sphinx, doctree: nodes.document) -> None:
 
 
 def label_folds(app: Sphinx, doctree: nodes.document) -> None:
-    """Say what a folded cell holds. One that shows nothing is there for its asserts."""
+    """Say what a folded cell holds. One that shows nothing but asserts is for the authors alone."""
     for cell in doctree.findall(nodes.container):
         if "tag_solution" in cell["classes"]:
             cell["prompt_show"], cell["prompt_hide"] = "Show solution", "Hide solution"
-        elif len(cell.children) == 1 and "assert " in cell.astext():
-            cell["prompt_show"], cell["prompt_hide"] = "Show check", "Hide check"
+        elif "tag_hide-input" in cell["classes"] and len(cell) == 1 and "assert " in cell.astext():
+            cell.clear()
+            cell["hide_mode"] = None
+
+
+def fold_reprints(app: Sphinx, doctree: nodes.document) -> None:
+    """Fold a cell tagged `reprint`. Unlike other folded cells, it can still be edited and run."""
+    for cell in list(doctree.findall(nodes.container)):
+        if "tag_reprint" in cell["classes"]:
+            names = re.findall(r"^(?:def|class) (\w+)", cell.astext(), re.MULTILINE)
+            summary = ", ".join(f"<code>{name}</code>" for name in names)
+            opening = f"<details data-reprint><summary>Show {summary}</summary>"
+            before, after = (nodes.raw("", it, format="html") for it in (opening, "</details>"))
+            at = cell.parent.index(cell)
+            cell.parent[at : at + 1] = [before, cell, after]
 
 
 def name_folds_by_their_text(
@@ -59,7 +72,8 @@ def name_folds_by_their_text(
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    for transform in (box_quotations, keep_punctuation_with_maths, join_solutions, label_folds):
+    folds = join_solutions, label_folds, fold_reprints
+    for transform in (box_quotations, keep_punctuation_with_maths, *folds):
         app.connect("doctree-read", transform)
     app.connect("html-page-context", name_folds_by_their_text)
     app.add_js_file("print.js")

@@ -16,9 +16,8 @@ def words_in(notebook: Path) -> int:
 
 
 def line(book: Path) -> str:
-    counts = {
-        int(path.name[:2]): words_in(path) for path in sorted(book.glob("[0-9][0-9]-*.ipynb"))
-    }
+    pages = sorted(book.glob("[0-9][0-9]*.ipynb"))
+    counts = {path.name.partition("-")[0].removeprefix("0"): words_in(path) for path in pages}
     each = ", ".join(f"{chapter}: {words}" for chapter, words in counts.items())
     return f"{sum(counts.values())} words of prose; by chapter, {each}"
 

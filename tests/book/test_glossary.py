@@ -23,7 +23,7 @@ PATTERNS = {
     "R factors": r"(?<=\$R\$ )factors?",
     "register": "(?<!enough to )registers?",
     "scale": r"(?:(?<=the )|(?<=the \*)|(?<=its )|(?<='s ))scale(?! of the input)",
-    "spread": r"(?<=is the )spread(?= times)|(?<=called the row.s )spread",
+    "spread": r"(?:(?<=row.s )|(?<=row.s \*)|(?<=over the ))spread",
     "taper": "taper(?:s|ed|ing)?",
 }
 NOT_PROSE = re.compile(
@@ -44,7 +44,7 @@ def entries(book):
 
 
 def chapters(book):
-    return sorted(book.glob("[0-9][0-9]-*.ipynb"))
+    return sorted(book.glob("[0-9][0-9]*.ipynb"))
 
 
 def markdown(path):
@@ -100,4 +100,4 @@ def test_each_entry_is_used_and_names_the_chapter_that_teaches_it():
         assert term.lower() in prose or f"#{default_slugify(term)})" in prose, (
             f"no chapter uses {term!r}"
         )
-        assert re.search(r"\]\(\d\d-[\w-]+\.ipynb", entry), f"{term!r} links to no chapter"
+        assert re.search(r"\]\(\d\db?-[\w-]+\.ipynb", entry), f"{term!r} links to no chapter"

@@ -32,8 +32,10 @@ def test_each_mention_of_a_chapter_is_a_link_to_it(path):
     text = prose(path)
     assert re.findall(r"[Cc]hapters?(?: +|\n)\d+", re.sub(LINK, "", text)) == []
     for label, target in re.findall(LINK, text):
-        if number := re.match(r"(?:[Cc]hapter\s+)?(\d+)(?:$|\.|')", label):
-            assert target.startswith(f"{int(number[1]):02}-"), (label, target)
+        if number := re.match(r"(?:[Cc]hapter\s+)?(\d+)([ab]?)(?:$|\.|')", label):
+            chapter = f"{int(number[1]):02}"
+            assert target.startswith(f"{chapter}{number[2].strip('a')}-"), (label, target)
+            assert bool(number[2]) == any(it.name.startswith(f"{chapter}b") for it in PAGES), label
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)

@@ -18,13 +18,15 @@ def cells(path, kind):
     return [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == kind]
 
 
-def chapter(number):
-    (path,) = (ROOT / "book").glob(f"{number:02}-*.ipynb")
-    return path
+def texts(number, kind):
+    """One for each page of a chapter."""
+    pages = sorted((ROOT / "book").glob(f"{number:02}*.ipynb"))
+    assert pages
+    return ["\n".join(cell.source for cell in cells(page, kind)) for page in pages]
 
 
 def text(number, kind):
-    return "\n".join(cell.source for cell in cells(chapter(number), kind))
+    return "\n".join(texts(number, kind))
 
 
 def test_every_notebook_is_in_the_table_of_contents():
@@ -65,19 +67,33 @@ def test_code_is_left_to_the_formatter(path):
 def test_folds_are_folded_in_both_editions(path):
     for cell in cells(path, "code"):
         tags = set(cell.metadata.get("tags", []))
-        folded_in_html = bool(tags & {"hide-input", "hide-cell", "remove-input"})
+        folded_in_html = bool(tags & {"hide-input", "hide-cell", "remove-input", "reprint"})
         assert folded_in_html == cell.metadata.get("jupyter", {}).get("source_hidden", False)
         assert "solution" not in tags or "hide-cell" in tags
 
 
 @every_chapter
 def test_chapter_shows_its_place_on_the_map(number):
-    assert f"you_are_here({number})" in text(number, "code")
+    assert all(f"you_are_here({number})" in page for page in texts(number, "code"))
+
+
+@every_notebook
+def test_no_visible_cell_imports_the_books_own_machinery(path):
+    visible = [it for it in cells(path, "code") if not it.metadata.get("jupyter")]
+    assert [it.id for it in visible if "qffnn._" in it.source] == []
+
+
+@every_teaching_chapter
+def test_each_page_has_one_question_a_summary_and_exercises(number):
+    for page in texts(number, "markdown"):
+        assert len(re.findall(r"\*\*[^*]+\?\*\*", page.partition("\n## ")[0])) == 1
+        assert "\n## Summary\n" in page and "> **Exercise" in page
 
 
 @every_chapter
 def test_each_exercise_has_a_hint_and_a_solution_in_prose(number):
-    pieces = re.split(r"> \*\*Exercise ([\d.]+)\.\*\*", text(number, "markdown"))
+    set_work = "".join(page.partition("## Exercises")[2] for page in texts(number, "markdown"))
+    pieces = re.split(r"> \*\*Exercise ([\d.]+)\.\*\*", set_work)
     numbers, exercises = pieces[1::2], pieces[2::2]
     assert numbers == [f"{number}.{i + 1}" for i in range(len(numbers))]
     assert len(numbers) >= (3 if number in TEACHING else 2)
@@ -92,7 +108,8 @@ def test_chapter_has_an_exercise_that_answers_back(number):
 
 @every_teaching_chapter
 def test_chapter_has_recall_questions_with_folded_answers(number):
-    _, *questions = text(number, "markdown").split("> **Recall.**")
-    assert len(questions) >= 2
-    for question in questions:
-        assert re.search("<summary>(.*?)</summary>", question)[1] == "Answer"
+    for page in texts(number, "markdown"):
+        _, *questions = page.split("> **Recall.**")
+        assert len(questions) >= 2
+        for question in questions:
+            assert re.search("<summary>(.*?)</summary>", question)[1] == "Answer"

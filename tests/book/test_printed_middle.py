@@ -48,14 +48,17 @@ def same_law(ours, theirs):
     return chi2_contingency(table[:, table.any(axis=0)]).pvalue > 1e-3
 
 
-def test_chapter_7_repeats_the_pieces_of_chapter_6_unchanged(code_cells):
+@pytest.mark.parametrize(
+    "source, page, count", [("03-", "03b", 2), ("06-", "06b", 3), (6, 7, 7), ("13-", "13b", 1)]
+)
+def test_a_page_repeats_earlier_pieces_unchanged(code_cells, source, page, count):
     def definitions(cells):
         statements = [statement for cell in cells for statement in ast.parse(cell.source).body]
         return {each.name: ast.dump(each) for each in statements if hasattr(each, "name")}
 
-    first, again = definitions(code_cells(6)), definitions(code_cells(7))
+    first, again = definitions(code_cells(source)), definitions(code_cells(page))
     repeated = first.keys() & again.keys()
-    assert len(repeated) == 7 and all(first[name] == again[name] for name in repeated)
+    assert len(repeated) == count and all(first[name] == again[name] for name in repeated)
 
 
 @pytest.mark.parametrize("tags", [1, 2, 4, 64])

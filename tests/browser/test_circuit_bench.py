@@ -45,13 +45,13 @@ def test_a_shot_collapses_the_state_and_a_hundred_pile_up(reader):
     bench = Bench(page, "tag")
     assert bench.amplitudes() == ["0.5", "0.5", "0.5", "−0.5"]
     bench.button("Measure").click()
-    j = int(re.search(r"j reads (\d)", bench.status.inner_text())[1])
-    assert bench.amplitudes() == [["0.71", "0.71", "0", "0"], ["0", "0", "0.71", "−0.71"]][j]
-    bench.box.get_by_label("The register to read").select_option("i")
+    i = int(re.search(r"i reads (\d)", bench.status.inner_text())[1])
+    assert bench.amplitudes() == [["0.71", "0", "0.71", "0"], ["0", "0.71", "0", "−0.71"]][i]
+    bench.box.get_by_label("The register to read").select_option("tag")
     bench.button("Measure").click()
     expect(bench.status).to_contain_text("From what was left")
     assert bench.amplitudes().count("0") == 3
-    bench.box.get_by_label("The register to read").select_option("j")
+    bench.box.get_by_label("The register to read").select_option("i")
     bench.box.get_by_role("slider", name="angle").fill("360")
     bench.button("100 shots").click()
     expect(bench.box.get_by_role("img", name="0: 100 shots, chance 1")).to_be_visible()
@@ -67,9 +67,9 @@ def test_gates_are_added_moved_and_removed_by_dragging(reader, by, width):
     bench.drag(bench.button("Add a NOT"), lower_wire, by)
     assert bench.gates() == ["NOT on i", *opening]
     bench.drag(bench.button("Gate 1"), bench.box.locator(".meter"), by)
-    assert bench.gates() == [*opening, "NOT on j"]
+    assert bench.gates() == [*opening, "NOT on tag"]
     bench.drag(bench.button("Gate 1"), bench.box.locator(".where"), by)
-    assert bench.gates() == [*opening[1:], "NOT on j"]
+    assert bench.gates() == [*opening[1:], "NOT on tag"]
     for _ in range(3):
         bench.button("Undo").click()
     assert bench.gates() == opening
@@ -82,8 +82,8 @@ def test_a_puzzle_is_solved_by_keyboard_and_outlives_a_reload_and_back(reader):
     bench.button("Gate 2").press("Delete")
     expect(bench.alert).to_contain_text("are given")
     bench.button("Add a NOT").press("Enter")
-    bench.button("Gate 3").press("ArrowUp")
-    expect(bench.alert).to_contain_text("only on i")
+    bench.button("Gate 3").press("ArrowDown")
+    expect(bench.alert).to_contain_text("only on tag")
     page.keyboard.press("ArrowLeft"), page.keyboard.press("ArrowRight")
     expect(bench.box).to_contain_text("Not solved yet")
     page.keyboard.press("Tab"), page.keyboard.press("Enter")

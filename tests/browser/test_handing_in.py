@@ -174,7 +174,7 @@ def test_a_file_that_is_cut_short_or_of_another_kind_is_called_what_it_is(reader
 
 
 def test_words_go_beside_code_and_a_space_is_no_answer(reader):
-    page = reader("06-implicit-weights")
+    page = reader("06b-loading-a-row")
     words = page.locator('[data-written="6.3"]').get_by_role("textbox")
     words.fill(" ")
     expect(page.get_by_role("button", name="Save all my answers")).to_be_disabled()

@@ -82,7 +82,7 @@ def test_a_readers_own_plots_are_those_that_agg_draws(reader):
 
 
 def test_figures_follow_a_run_and_reset_brings_back_the_built_ones(reader):
-    page = reader("03-amplification")
+    page = reader("03b-estimation")
     built = sources(page)
     steps = json.loads(page.locator("#qffnn-cells").text_content())["steps"]
     (number,) = [it["cell"] for it in steps if "true_p, G = 0.35, 16" in it["book"]]
@@ -100,7 +100,7 @@ def test_figures_follow_a_run_and_reset_brings_back_the_built_ones(reader):
 
 
 def test_an_explorer_answers_with_no_python_and_then_takes_finer_steps(reader):
-    page = reader("03-amplification")
+    page = reader("03b-estimation")
     figure = page.locator("[data-figure]").filter(has=page.locator(".qffnn-explorer")).first
     slider, image = figure.get_by_role("slider").first, figure.locator("img")
     stops, first = int(slider.get_attribute("max")), image.get_attribute("src")
@@ -110,7 +110,7 @@ def test_an_explorer_answers_with_no_python_and_then_takes_finer_steps(reader):
     assert not page.workers
     figure.get_by_role("button", name="Make it live").click()
     settle(page)
-    assert int(slider.get_attribute("max")) > 4 * stops
+    assert int(slider.get_attribute("max")) > stops
     assert slider.get_attribute("aria-valuetext") == value
     seen = {image.get_attribute("src")}
     for presses in (1, 4):  # the later ones come while it draws

@@ -61,6 +61,25 @@ def test_an_answer_is_checked_kept_and_counted_from_another_page(other):
     other.reads(".qffnn-count", "You have solved 3 of")
 
 
+def test_work_from_before_a_chapter_was_split_follows_its_cell_and_its_exercise(other):
+    other.visit("book/03-amplification")
+    for name, code in {"3.3": "# my answer", "cell/03-amplification/3224a7f2": "# my edit"}.items():
+        keep = "localStorage.setItem(arguments[0], JSON.stringify({code: arguments[1]}))"
+        other.run(keep, f"qffnn/1/{name}", code)
+    for _ in range(2):
+        other.visit("book/03b-estimation")
+        other.reads('[data-exercise="3.3"] [role=textbox]', "# my answer")
+        other.reads('[data-cell="3224a7f2"] [role=textbox]', "# my edit")
+        other.until(lambda: not other.run("return document.querySelector('iframe[src^=\"03-\"]')"))
+
+
+def test_a_digit_is_read(other):
+    other.visit("book/00-welcome")
+    other.press("[data-digit]", "Clear")
+    other.press("[data-digit]", "Test digit")
+    other.reads("[data-digit] [role=status]", "reads ")
+
+
 def test_a_cell_runs_and_so_does_a_change_to_it(other):
     other.visit("book/04-l2-bst")
     other.press("[data-cell]", "Edit")

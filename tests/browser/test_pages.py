@@ -180,7 +180,7 @@ def test_page_is_small_and_fully_rendered(page, site, name):
 def test_every_control_works_by_keyboard(page, name):
     show(page, LAPTOP, "dark")
     explorers = page.locator(".qffnn-explorer").all()
-    if re.match(r"book/(0[1-9]|1[0-4])-", name):
+    if re.match(r"book/(0[1-9]|1[0-4])b?-", name):
         assert explorers or page.locator("[data-circuit]").count()
     for explorer in explorers:
         for control in explorer.locator("input, select").all():

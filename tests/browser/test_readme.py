@@ -22,7 +22,9 @@ def test_the_readmes_results_are_chapter_13s(site):
     _, _, *lines = re.findall(r"^\|(.*)\|$", section, re.MULTILINE)
     written = [parsed(*(cell.strip(" *") for cell in line.split("|"))) for line in lines]
 
-    page = BeautifulSoup((site / "book/13-cheaper.html").read_text(encoding="utf-8"), "html.parser")
+    page = BeautifulSoup(
+        (site / "book/13b-the-race.html").read_text(encoding="utf-8"), "html.parser"
+    )
     table = page.find("th", string="operations in training").find_parent("table")
     computed = [parsed(*row.stripped_strings) for row in table.tbody.find_all("tr")]
 

@@ -75,7 +75,7 @@ def test_each_part_has_a_hint_and_a_solution_and_its_chapter_ends_by_pointing_to
     prose = "\n".join(cell.source for cell in CELLS if cell.cell_type == "markdown")
     for chapter, number in enumerate(PARTS, 4):
         (section,) = (it for it in prose.split("\n## ") if f"**Exercise {number}.**" in it)
-        (path,) = ROOT.glob(f"book/{chapter:02}-*.ipynb")
+        path = max(ROOT.glob(f"book/{chapter:02}*.ipynb"))
         assert re.findall("<summary>(.*?)</summary>", section) == ["Hint", "Solution"]
         assert f"]({path.name})" in section
         anchor = section.partition("\n")[0].lower().replace(" ", "-")

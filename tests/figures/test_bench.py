@@ -196,7 +196,7 @@ def added(kind, on, where=None, **value):
 
 SOLUTIONS = {
     "make": [[added("Ry", [0], angle=-106)], [added("Ry", [0], angle=106), added("Z", [0])]],
-    "erase": [[added("X", [1], {0: 1})], [added("Ry", [1], {0: 1}, angle=-180)]],
+    "erase": [[added("X", [0], {1: 1})], [added("Ry", [0], {1: 1}, angle=-180)]],
     "certain": [[added("V", [0], power=7)]],
     "three": [[added("Ry", [0], angle=71), added("H", [1], {0: 0})]],
     "trial": [[added("load", [1, 2], {0: 1}, vector=[3, 1, 0]), added("H", [0])]],

@@ -88,11 +88,11 @@ def test_a_cell_leans_through_folds_but_not_on_imports_or_exercises(analysed):
 
 
 def test_fifty_cells_of_the_first_nine_chapters_are_live():
-    cells = [cell for path in BOOK.glob("0[1-9]-*.ipynb") for cell in analysis.analyse(path).boxes]
+    cells = [cell for path in BOOK.glob("0[1-9]*.ipynb") for cell in analysis.analyse(path).boxes]
     assert sum(cell.is_live for cell in cells) >= 50
 
 
-@pytest.mark.parametrize("chapter", ["04", "06", "07"])
+@pytest.mark.parametrize("chapter", ["04", "06", "06b", "07"])
 def test_all_that_is_written_from_scratch_is_live(chapter):
     (path,) = BOOK.glob(f"{chapter}-*.ipynb")
     cells = [
@@ -111,14 +111,14 @@ def test_the_page_can_supply_every_name_that_a_live_cell_reads(path):
 
 
 def test_every_figure_of_the_first_nine_chapters_follows_unless_it_needs_qiskit_or_mnist():
-    boxes = [box for path in BOOK.glob("0[1-9]-*.ipynb") for box in analysis.analyse(path).boxes]
+    boxes = [box for path in BOOK.glob("0[1-9]*.ipynb") for box in analysis.analyse(path).boxes]
     excused = {"Qiskit", "the MNIST digits", "the book's map", "Jupyter"}
     assert [it for it in boxes if it.lacks and not it.lacks & excused] == []
     assert sum(box.follows for box in boxes) >= 20
 
 
 def test_without_matplotlib_no_figure_follows_and_no_cell_is_lost():
-    path = BOOK / "03-amplification.ipynb"
+    path = BOOK / "03b-estimation.ipynb"
     usual, without = analysis.analyse(path), analysis.analyse(path, analysis.WITHOUT_MATPLOTLIB)
     assert [it.is_live for it in without.boxes] == [it.is_live for it in usual.boxes]
     assert not any(box.follows for box in without.boxes)

@@ -32,8 +32,8 @@ def test_each_way_to_import_an_old_module_is_noticed():
 
 def test_neither_the_package_nor_a_chapter_imports_an_old_module(code_cells):
     sources = {str(path): path.read_text(encoding="utf-8") for path in ROOT.glob("src/**/*.py")}
-    for path in ROOT.glob("book/[0-9][0-9]-*.ipynb"):
-        sources[path.name] = "\n".join(cell.source for cell in code_cells(int(path.name[:2])))
+    for path in ROOT.glob("book/[0-9][0-9]*.ipynb"):
+        sources[path.name] = "\n".join(cell.source for cell in code_cells(path.stem))
     assert not {name: old for name, source in sources.items() if (old := old_imports(source))}
 
 

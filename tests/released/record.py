@@ -15,6 +15,7 @@ import itertools
 import json
 import pickle
 import pkgutil
+import re
 import sys
 from pathlib import Path
 
@@ -98,6 +99,24 @@ def notebooks(book):
         for path in sorted(book.glob("*.ipynb"))
     }
     return gzip.compress(json.dumps(code).encode(), mtime=0)
+
+
+def places(book):
+    """The anchors of each notebook's page, and the ids of the cells whose code it shows."""
+    from docutils.nodes import make_id
+
+    found = {}
+    for path in sorted(book.glob("*.ipynb")):
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        prose = "\n".join("".join(it["source"]) for it in cells if it["cell_type"] == "markdown")
+        headings = re.findall(r"^##+ (.*)", re.sub(r"```.*?```", "", prose, flags=re.S), re.M)
+        anchors = [make_id(it) for it in headings if "$" not in it]
+        shown = [it for it in cells if it["cell_type"] == "code" and not it["metadata"].get("tags")]
+        found[path.stem] = {
+            "anchors": " ".join(anchors + re.findall(r'<span id="(.*?)"', prose)),
+            "cells": " ".join(it["id"] for it in shown),
+        }
+    return json.dumps(found, indent=1) + "\n"
 
 
 def models():
@@ -202,4 +221,5 @@ if __name__ == "__main__":
     folder.mkdir()
     (folder / "signatures.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
     (folder / "notebooks.json.gz").write_bytes(notebooks(Path(sys.argv[1])))
+    (folder / "places.json").write_text(places(Path(sys.argv[1])))
     (folder / "models.pickle.gz").write_bytes(gzip.compress(pickle.dumps(models()), mtime=0))

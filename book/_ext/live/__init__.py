@@ -94,6 +94,7 @@ def mark(app: Sphinx, doctree: nodes.document, name: str) -> None:
     if app.config.live_version and path.suffix == ".ipynb":
         if marks.mark_exercises(doctree, path) or name == app.config.root_doc:
             doctree.append(marks.html(marks.TALLY))
+        marks.mark_moves(doctree, path)
         can_draw = "matplotlib" in app.config.live_bundles
         marks.mark_cells(doctree, path, LACKS if can_draw else WITHOUT_MATPLOTLIB)
 

@@ -53,7 +53,7 @@ def mark_cells(doctree: nodes.document, path: Path, lackable: dict[str, str]) ->
                 "index": box.index,
                 "number": numbers.get(box.index),
                 "id": name,
-                "name": f"cell/{path.stem}/{name}",
+                "name": f"cell/{_first_page(box.cell.tags) or path.stem}/{name}",
                 "needs": sorted(numbers[index] for index in box.needs),
                 "follows": box.follows,
                 "isFolded": box.cell.is_folded,
@@ -67,6 +67,18 @@ def mark_cells(doctree: nodes.document, path: Path, lackable: dict[str, str]) ->
 
 def html(markup: str) -> nodes.raw:
     return nodes.raw("", markup, format="html")
+
+
+def mark_moves(doctree: nodes.document, path: Path) -> None:
+    """Name the pages that this one has taken cells from, for `_live/saving/moving.js`."""
+    pages = {_first_page(cell.tags) for cell in cells_in(path.read_bytes())} - {""}
+    for page in sorted(pages):
+        doctree.append(html(f'<span hidden data-moved-from="{page}.html"></span>'))
+
+
+def _first_page(tags: frozenset[str]) -> str:
+    """A cell that has moved is tagged `from-PAGE`, and readers' edits stay under that name."""
+    return next((tag.removeprefix("from-") for tag in tags if tag.startswith("from-")), "")
 
 
 def _add_words_after(node: nodes.Element, number: str) -> None:

@@ -65,6 +65,7 @@ export function createCell(box, { number, name, original }, session) {
 
   function openIfKept() {
     if (editor || !(storage.recall(name) || storage.recallAside(name).length)) return false;
+    box.holder.closest("[data-reprint]")?.setAttribute("open", ""); // an edit must not act unseen
     return Boolean(openEditor());
   }
 

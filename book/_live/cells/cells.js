@@ -3,6 +3,8 @@
 import { button, element, whenReady } from "../common/elements.js";
 import { mountPads } from "../digit/digit.js";
 import "../exercises/exercises.js";
+import { followMoves } from "../saving/moving.js";
+import { ownAnswers } from "../saving/tally.js";
 import { createBox, inWords } from "./box.js";
 import { createCell } from "./cell.js";
 import { mountFigure } from "./figure.js";
@@ -44,6 +46,7 @@ function mount({ cells, steps, absent }) {
     }
   }
   offerRestart(session);
+  followMoves([...cells.map((it) => it.name), ...ownAnswers()]);
   session.changed();
 }
 

@@ -61,13 +61,13 @@ export function createPictures(colours) {
     element("canvas", { class: "qffnn-map", role: "img", "aria-label": `The ${it} network's map` }),
   );
   const loss = curves("Each network's loss against the step");
-  const bill = curves("Each network's bill against the step");
+  const bill = curves("Each network's work against the step");
   const box = element(
     "div",
     { class: "qffnn-pictures" },
     ...maps.map((map, i) => element("div", {}, names[i], map)),
     element("div", {}, "loss", loss.canvas),
-    element("div", {}, "bill", bill.canvas, element("small", {}, units[0], " ", units[1])),
+    element("div", {}, "work", bill.canvas, element("small", {}, units[0], " ", units[1])),
   );
   const pinButton = button("Pin", () => pin(shown), { title: "Keep these curves, to compare" });
   const unpinButton = button("Unpin", () => (pin(null), pinButton.focus({ preventScroll: true })));

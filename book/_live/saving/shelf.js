@@ -86,7 +86,7 @@ export function openShelf(own, changed) {
   };
 }
 
-function isShared() {
+export function isShared() {
   try {
     return localStorage.getItem("qffnn/1/shelf") !== null;
   } catch {

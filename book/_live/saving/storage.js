@@ -4,7 +4,7 @@
 // holds the JSON of a Kept. "qffnn/1/NAME/aside" holds a list of those that were replaced, with the
 // latest last. For "qffnn/1/shelf", see shelf.js. What a full storage refuses is kept for the tab
 // alone, and "qffnn/1/NAME/unkept" tells the other tabs so. The NAME of a cell's edit is
-// "cell/NOTEBOOK/ID", so leave a cell's id alone.
+// "cell/NOTEBOOK/ID", so leave a cell's id alone. For "qffnn/1/moved/…", see moving.js.
 
 /**
  * @typedef {object} Kept

@@ -20,11 +20,16 @@ const NO_FILE = "If no file has arrived, this frame may not download. Copy this 
 const FULL = "This browser's storage is full or off, so what you typed in another tab or page may be missing from the file.";
 const isFramed = window.top !== window;
 
-/** @param {Element} place */
-function mount(place) {
+/** The names in the storage of this page's answers. */
+export function ownAnswers() {
   /** @param {string} kind */
   const numbers = (kind) => [...document.querySelectorAll(`[${kind}]`)].map((it) => it.getAttribute(kind) ?? "");
-  const shelf = openShelf([...numbers("data-exercise"), ...numbers("data-written").map(wordsTo)], show);
+  return [...numbers("data-exercise"), ...numbers("data-written").map(wordsTo)];
+}
+
+/** @param {Element} place */
+function mount(place) {
+  const shelf = openShelf(ownAnswers(), show);
   const count = element("p", { class: "qffnn-count" });
   const name = element("input", { type: "text", autocomplete: "name", maxlength: 200 });
   const saving = button("Save all my answers", save);

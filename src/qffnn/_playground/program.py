@@ -50,16 +50,16 @@ def gaussian(W: Array, a: Array, epsilon: float, gamma: float, rng: Rng) -> tupl
 
 
 def ripe(W: Array, a: Array, epsilon: float, gamma: float, rng: Rng) -> tuple:
-    """The median of Q runs, each of which reads a point j on a grid of G."""
+    """The median of Q runs, each of which reads a point g on a grid of G."""
     truth, S = a @ W.T, np.outer(norm(a, axis=1), norm(W, axis=1)) + 1e-300  # never 0
     epsilon_p = np.minimum(5, epsilon * np.maximum(1, abs(truth)) / (2 * S))  # at 5, G is 2
     qubits = np.ceil(np.log2(np.pi / (2 * epsilon_p) * (1 + np.sqrt(1 + 4 * epsilon_p))))
     G, Q = 2**qubits, repeats(gamma, failure=1 - 8 / np.pi**2)
     omega = G * np.arccos(np.clip(truth / S, -1, 1)) / (2 * np.pi)  # the peak, Gθ/π
-    j = np.zeros((Q, *truth.shape))
-    for bit in 2 ** np.arange(qubits.max()):  # read j a qubit at a time, by its exact law
-        j += bit * (rng.random(j.shape) < np.sin(np.pi * (omega - j) / (2 * bit)) ** 2)
-    answers = S * np.cos(2 * np.pi * j / G)
+    g = np.zeros((Q, *truth.shape))
+    for bit in 2 ** np.arange(qubits.max()):  # see "A qubit at a time", in Going deeper
+        g += bit * (rng.random(g.shape) < np.sin(np.pi * (omega - g) / (2 * bit)) ** 2)
+    answers = S * np.cos(2 * np.pi * g / G)
     return np.median(answers, axis=0), Q * np.sum((2 * G - 1) * (S > 1e-300))
 
 

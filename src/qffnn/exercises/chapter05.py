@@ -62,7 +62,7 @@ def _interfered(x: Array, y: Array) -> Array:
 CHECKS = {"5.1": _answer, "5.2": _weighted_state}
 MISTAKES: Mistakes = {
     "5.1": {
-        "That takes the median of the readings, where j and G − j lie far apart although they "
+        "That takes the median of the readings, where g and G − g lie far apart although they "
         "mean the same. Turn each into an estimate first.": lambda j, s, g: _estimates(
             np.median(j), s, g
         ),

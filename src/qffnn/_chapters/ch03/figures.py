@@ -72,6 +72,49 @@ def _draw_wave(ax: Axes, wave: Array) -> None:
     ax.legend(loc="upper right", ncols=2, borderaxespad=0)
 
 
+def guess_explorer(arrows: NDArray[np.complex128]) -> Explorer:
+    """The arrows turned back by a guess at their frequency, and the size of their sum."""
+    grid = len(arrows)
+    best = int(np.argmax(abs(np.fft.fft(arrows))))
+    low = max(0, best - 3)
+    guesses = low + np.arange(241) / 40
+
+    def turned_back(guess: float) -> NDArray[np.complex128]:
+        return arrows * np.exp(-2j * np.pi * guess * np.arange(grid) / grid)
+
+    sums = [abs(turned_back(guess).sum()) for guess in guesses]
+
+    def draw(guess: float) -> tuple[Figure, str]:
+        fig, (plane, below) = figure(
+            "The wave's arrows, turned back by a guess and laid head to tail. A wrong guess curls "
+            "them into a ring, and the right one lines them up. Below is the size of their sum "
+            "for every guess, with one tall peak.",
+            nrows=2,
+            width=WIDTH,
+            height=4.2,
+        )
+        place(fig, (0.02, 0.42, 0.96, 0.57), (0.14, 0.12, 0.83, 0.27))
+        chain = np.cumsum([0, *turned_back(guess)])
+        chain *= np.exp(-1j * np.angle(arrows[0]))  # so that a straight chain lies flat
+        x, y = (part - (part.min() + part.max()) / 2 for part in (chain.real, chain.imag))
+        style: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "xy"}
+        width = grid / 160
+        plane.quiver(x[0], y[0], x[-1] - x[0], y[-1] - y[0], color=ORANGE, width=2 * width, **style)
+        plane.quiver(x[:-1], y[:-1], np.diff(x), np.diff(y), color=BLUE, width=width, **style)
+        plane.set(xlim=(-0.8 * grid, 0.8 * grid), ylim=(-0.4 * grid, 0.4 * grid), aspect="equal")
+        plane.set_axis_off()
+        below.plot(guesses, sums, color=GREY, linewidth=1)
+        below.plot(guesses[::40], sums[::40], "o", color=INK, markersize=4)
+        below.plot(guess, abs(chain[-1]), "o", color=ORANGE, markersize=9, clip_on=False)
+        below.set(xlim=guesses[[0, -1]], ylim=(0, 1.1 * grid), yticks=[0, grid])
+        below.set(xlabel="guess g", ylabel="sum")
+        return fig, f"the {grid} arrows add up to {abs(chain[-1]):.1f}"
+
+    stops = low + np.array([1, 1.5, 2, 2.25, 2.5, 2.75, 3, 3.25, 3.5, 3.75, 4, 4.5, 5])
+    return Explorer(draw, guess=Control("guess g", stops, start=low + 2, live=guesses[::10]))
+
+
+# Only copies of released notebooks use this.
 def fourier_figure(arrows: NDArray[np.complex128], frequencies: Sequence[int]) -> Figure:
     """The sum behind the Fourier transform of `arrows`, drawn for each of a few frequencies."""
     k = np.arange(len(arrows))
@@ -119,7 +162,7 @@ def spectrum_explorer(grid: int = 16, near: float = 3) -> Explorer:
         place(fig, (0.12, 0.62, 0.86, 0.37), (0.12, 0.12, 0.86, 0.36))
         _draw_wave(above, np.column_stack([np.cos(angles), np.sin(angles)]))
         below.bar(range(grid), law, color=BLUE)
-        below.set(ylim=(0, highest), xticks=ticks, xlabel="reading j", ylabel="chance")
+        below.set(ylim=(0, highest), xticks=ticks, xlabel="reading g", ylabel="chance")
         held = law[list({sign * (int(omega) + i) % grid for i in (0, 1) for sign in (1, -1)})].sum()
         return fig, f"p = {p:.3f}; the readings next to ω, with their mirrors, hold {held:.1%}"
 
@@ -166,6 +209,7 @@ def amplification_explorer() -> Explorer:
     )
 
 
+# Only copies of released notebooks use this.
 def estimation_explorer(p: float) -> Explorer:
     def draw(grid: int) -> tuple[Figure, str]:
         values, law = median_law(p, grid)

@@ -15,7 +15,7 @@ from qffnn.figures._phone import WIDTH
 from qffnn.figures._placing import place
 from qffnn.figures.plots import PALE_BLUE, PALE_GREY, PALE_ORANGE, boxed, canvas
 from qffnn.figures.stepper import SELECT, Gate, Step, stepper
-from qffnn.figures.style import BLUE, GREY, INK, RED
+from qffnn.figures.style import BLUE, GREY, INK, ORANGE, RED
 from qffnn.network import Network
 from qffnn.training import train
 from qffnn.tree import qubits_for
@@ -164,6 +164,51 @@ def nested_explorer(row: Array, y: Array, name: str = "y") -> Explorer:
         bars=[str(i) for i in range(len(y))],
         groups=[f"branch {branch}\n{tags}" for branch in (0, 1) for tags in ("tag 0", "junk")],
         xlabel="entry $i$",
+    )
+
+
+def stop_short_explorer(theta: float) -> Explorer:
+    """What an error in the measured angle does to the effective norm, before 90° and after."""
+    true = np.degrees(theta)
+    last = max(1, min(3, int((150 / true - 1) / 2)))
+    angles = np.unique(np.round(true * np.array([0.91, 0.955, 1.05, 1.1]), 0 if true > 15 else 2))
+
+    def draw(rounds: int, measured: float) -> tuple[Figure, str]:
+        fig, (curve, bars) = figure(
+            "The amplitude κ rises until the arrow is at 90°, and then falls. Below, the errors of "
+            "the measured norm and of the expected κ partly cancel before 90°, and add after it.",
+            nrows=2,
+            width=WIDTH,
+            height=4.1,
+        )
+        place(fig, (0.12, 0.53, 0.85, 0.45), (0.36, 0.12, 0.61, 0.26))
+        reached = (2 * rounds + 1) * np.array([true, measured])
+        kappa, expected = np.sin(np.radians(reached))
+        curve.axvspan(90, 180, color=PALE_GREY, lw=0)
+        curve.plot(np.arange(181), np.sin(np.radians(np.arange(181))), color=GREY)
+        curve.plot(reached[0], kappa, "o", color=BLUE, markersize=7, label="really")
+        curve.plot(reached[1], expected, "o", color=RED, mfc="none", mew=2, ms=9, label="expected")
+        curve.set(xlim=(0, 180), ylim=(0, 1.1), xlabel="angle after the rounds", ylabel="κ")
+        curve.set_xticks([0, 45, 90, 135, 180], ["0°", "45°", "90°", "135°", "180°"])
+        curve.legend(loc="lower center", ncols=2, columnspacing=0.5, handletextpad=0)
+
+        top, bottom = np.sin(np.radians(measured)) / np.sin(theta), expected / kappa
+        errors = 100 * (np.array([top, bottom, top / bottom]) - 1)
+        names = ["measured norm", "expected κ", "effective norm"]
+        drawn = bars.barh(names, errors, color=[GREY, GREY, ORANGE])
+        shown = [f"{round(it):+}%".replace("-", "−") if round(it) else "0%" for it in errors]
+        bars.bar_label(drawn, shown, color=INK, padding=3)
+        bars.axvline(0, color=INK, linewidth=1)
+        bars.set(xlim=(-75, 75), ylim=(2.6, -0.6), xticks=[], xlabel="too low  ←  →  too high")
+        return fig, (
+            f"the arrow is at {reached[0]:.0f}°, where {reached[1]:.0f}° is expected; "
+            f"RIPE's answer is off by {abs(errors[2]):.0f}%"
+        )
+
+    return Explorer(
+        draw,
+        rounds=Control("rounds k", range(last + 1), start=1),
+        measured=Control("measured angle", {f"{it:g}°": it for it in angles}),
     )
 
 

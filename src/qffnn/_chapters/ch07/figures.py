@@ -16,7 +16,7 @@ from qffnn.figures import Control, Explorer, figure
 from qffnn.figures._phone import WIDTH
 from qffnn.figures._placing import place
 from qffnn.figures.plots import DASHES, smoothed
-from qffnn.figures.style import INK
+from qffnn.figures.style import BLUE, INK
 from qffnn.weights import ImplicitWeights, Start
 
 FACTOR_NAMES = {
@@ -38,6 +38,7 @@ def six_cards(terms: Array, a: Array) -> Figure:
     return nested.draw(nested.follow(weights, a, machine, np.random.default_rng(0)))
 
 
+# Only copies of released notebooks use this, and `training_explorer`.
 def training_curves(model: QuantumMLPClassifier) -> Figure:
     """The loss and the R factors of a model fitted with `track_cost`, on fixed axes."""
     fig, (above, below) = figure(
@@ -66,6 +67,34 @@ def short_run(epsilon: float, gamma: float) -> QuantumMLPClassifier:
     x, y, _, _ = load_iris()
     model = iris_model(inner_product=Ripe(epsilon, gamma), n_iter=400, track_cost=True)
     return model.set_params(verbose=False).fit(x, y)
+
+
+def loss_explorer() -> Explorer:
+    _, _, x_test, y_test = load_iris()
+    gammas = {"7 (γ = 0.05)": 0.05, "1 (γ = 0.2)": 0.2}
+
+    def draw(epsilon: float, runs: str) -> tuple[Figure, str]:
+        model = short_run(epsilon, gammas[runs])
+        fig, ax = figure(
+            "The loss during training, beside that of the run at ε = 0.3 with a median of seven.",
+            width=WIDTH,
+            height=2.7,
+        )
+        place(fig, (0.12, 0.17, 0.84, 0.8))
+        window = model.n_iter // POINTS_IN_A_CURVE
+        usual = smoothed(short_run(0.3, 0.05).loss_curve_, window)
+        ax.plot(*smoothed(model.loss_curve_, window), color=BLUE, label="your choice")
+        ax.plot(*usual, ":", color=INK, label="ε = 0.3, seven runs")
+        ax.set(xlim=(0, model.n_iter), ylim=(0, 1.5), xlabel="iteration t", ylabel="loss C")
+        ax.legend(loc="upper right")
+        correct = np.sum(model.predict(x_test) == y_test)
+        return fig, f"{correct} of {len(y_test)} test flowers correct"
+
+    return Explorer(
+        draw,
+        epsilon=Control("precision ε", [0.1, 0.3, 1, 3], start=0.3, live=np.arange(1, 31) / 10),
+        runs=Control("runs in a median", list(gammas)),
+    )
 
 
 def training_explorer() -> Explorer:

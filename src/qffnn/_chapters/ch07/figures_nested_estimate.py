@@ -89,7 +89,7 @@ def draw(estimate: Estimate) -> Figure:
     ]
     fig, ax = sheet(
         "One nested estimate in six steps. 1: the row's trial loads the history, in one query. "
-        f"2: measuring its angle gives the rounds, k = {estimate.rounds}, and a length. "
+        f"2: measuring its angle gives the rounds, k = {estimate.rounds}, and an effective norm. "
         f"3: the row's loader is that trial and its rounds, {trial} queries. 4: RIPE's trial puts "
         "the loader on one branch and the input on the other. "
         "5: a run of amplitude estimation uses RIPE's "
@@ -141,7 +141,7 @@ def _measurement(ax: Axes, top: float, estimate: Estimate) -> None:
         f"Estimation finds θ ≈ {np.degrees(estimate.angle):.0f}°.",
         f"To stay short of 90°, take $k$ = {estimate.rounds}.",
         f"That gives the amplitude κ ≈ {kappa:.2f}.",
-        f"So the length is {estimate.length:.2f}.",
+        f"The effective norm is {estimate.length:.2f}.",
     ]
     _lines(ax, 160, top + 30, lines, spacing=22)
 
@@ -187,7 +187,7 @@ def _run(ax: Axes, top: float, estimate: Estimate) -> None:
     _gate(ax, 226, 194, [rest], "up to $G - 1$ rounds of", part=4)
     _gate(ax, 326, 66, [count], "Fourier")
     write(ax, 381, count + 5, "read")
-    scale = f"$S$ = length × $\\|a\\|$ = {estimate.scale:.1f}"
+    scale = f"$S$ = {estimate.length:.2f} × $\\|a\\|$ = {estimate.scale:.1f}"
     lines = [
         f"The scale {scale} calls for $G$ = {estimate.grid}.",
         "The run estimates $p$ as $\\tilde p$, and answers $S\\,(1 - 2\\tilde p)$.",

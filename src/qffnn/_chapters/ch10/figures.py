@@ -19,7 +19,7 @@ _PARTS = {"R_a": ["r_a"], "R_δ": ["r_delta"], "R_W": ["r_w_rows", "r_w_columns"
 def accuracy_comparison(result: Reproduction, out_of: int, unit: str) -> Figure:
     """Each of our runs beside the paper's value, for the two accuracy rows of a table."""
     fig, axes = figure(
-        "Test accuracy against ε: our runs and their mean, beside the paper's values.",
+        "Test accuracy against ε: ours, beside the paper's.",
         ncols=2,
         width=WIDTH,
         height=2.9,
@@ -29,15 +29,13 @@ def accuracy_comparison(result: Reproduction, out_of: int, unit: str) -> Figure:
     groups = result.runs.groupby(["estimator", "rank"], sort=False)
     for ax, row, (_, runs) in zip(axes, result.table.index.unique(0), groups, strict=False):
         spread = 0.008 * (runs.seed - runs.seed.mean())  # so that equal scores do not hide
-        ax.plot(
-            runs.epsilon + spread,
-            out_of * runs.test_accuracy,
-            ".",
-            color=BLUE,
-            alpha=0.5,
-            label="our runs",
-        )
-        ax.plot(result.table.loc[row, "ours"], "-", color=BLUE, label="our mean")
+        ours = result.table.loc[row, "ours"]
+        if runs.seed.nunique() > 1:
+            scores = out_of * runs.test_accuracy
+            ax.plot(runs.epsilon + spread, scores, ".", color=BLUE, alpha=0.5, label="our runs")
+            ax.plot(ours, "-", color=BLUE, label="our mean")
+        else:
+            ax.plot(ours, "o-", color=BLUE, label="our run")
         ax.plot(result.table.loc[row, "paper"], "s--", color=ORANGE, label="the paper")
         ax.set(title=row, xlabel="ε")
         ax.grid(True)

@@ -9,6 +9,7 @@ from qffnn._checks import Array
 from qffnn.estimators.window import half_width, miss_rate
 from qffnn.figures import Control, Explorer, figure
 from qffnn.figures._phone import WIDTH
+from qffnn.figures._placing import place
 from qffnn.figures.plots import arrow
 from qffnn.figures.style import BLUE, GREEN, GREY, INK, ORANGE, RED
 
@@ -59,19 +60,57 @@ def taper_explorer(
             axes.T, windows.items(), (ORANGE, BLUE), strict=True
         ):
             points, law = np.arange(len(window)), chances(omega, window)
-            top.bar(points, window, width=0.25, color=colour)
+            top.bar(points, window / window.max(), width=0.25, color=colour)
             top.set(title=name, xticks=points, xlabel="arrow k")
             bars = bottom.bar(points, 100 * law, color=colour)
             bottom.bar_label(bars, fmt="%.0f", color=INK, padding=1)
             bottom.plot(omega, 0, "^", color=INK, markersize=8, clip_on=False, zorder=3)
-            bottom.set(xticks=points, xlabel="reading j", ylim=(0, 115))
+            bottom.set(xticks=points, xlabel="reading g", ylim=(0, 115))
             far.append(f"{law[abs(points - omega) > 1].sum():.0%} ({name})")
-        axes[0, 0].set_ylabel("length")
+        axes[0, 0].set_ylabel("size")
         axes[1, 0].set_ylabel("chance (%)")
         return fig, f"▲ is the peak; readings more than 1 from it have {' and '.join(far)}"
 
     peaks = Control("peak ω", [2, 2.125, 2.25, 2.375, 2.5], start=2.5, live=1 + np.arange(17) / 8)
     return Explorer(draw, omega=peaks)
+
+
+def dither_explorer(peak: float) -> Explorer:
+    """A grid that slides under a fixed peak, and the error of its nearest point."""
+    slides = (np.arange(1000) + 0.5) / 1000
+    errors = np.round(peak + slides) - slides - peak
+    sawtooth = np.where(np.diff(errors, append=errors[-1]) > 0, np.nan, errors)
+
+    def draw(phi: float) -> tuple[Figure, str]:
+        fig, (line, below) = figure(
+            "A grid of points slides under a fixed peak. Below, the error of the nearest point "
+            "falls and jumps as the grid slides, and is as often above zero as below.",
+            nrows=2,
+            width=WIDTH,
+            height=3.5,
+        )
+        place(fig, (0.15, 0.68, 0.82, 0.31), (0.15, 0.14, 0.82, 0.47))
+        points = round(peak) + np.arange(-2, 4) - phi
+        points = points[abs(points - peak) < 1.9]
+        nearest = points[np.argmin(abs(points - peak))]
+        line.axhline(0, color=GREY, linewidth=1)
+        line.plot([peak, peak], [0, 1], "--", color=INK, linewidth=1)
+        line.text(peak, 1.1, f"the peak, {peak:g}", ha="center", color=INK)
+        line.plot(points, 0 * points, "o", color=BLUE)
+        line.plot(nearest, 0, "o", color=ORANGE, markersize=11)
+        for point in points:
+            line.text(point, -0.65, f"{point:.3g}", ha="center", color=INK)
+        line.set(xlim=(peak - 2, peak + 2), ylim=(-0.8, 1.6))
+        line.set_axis_off()
+        below.axhline(0, color=INK, linewidth=1)
+        below.fill_between(slides, sawtooth, color=BLUE, alpha=0.2, lw=0)
+        below.plot(slides, sawtooth, color=BLUE)
+        below.plot(phi, nearest - peak, "o", color=ORANGE, markersize=9, clip_on=False)
+        below.set(xlim=(0, 1), ylim=(-0.6, 0.6), xlabel="slide φ", ylabel="error")
+        side = "high" if nearest > peak else "low"
+        return fig, f"the nearest point is {nearest:.3g}: {abs(nearest - peak):.2f} too {side}"
+
+    return Explorer(draw, phi=Control("slide φ", np.arange(10) / 10, live=np.arange(50) / 50))
 
 
 def tails(windows: Mapping[str, Array], gamma: float) -> Figure:

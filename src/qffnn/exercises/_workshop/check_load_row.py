@@ -1,4 +1,4 @@
-"""B.3, a row of the history. The rounds and the length must follow from the measured angle."""
+"""B.3, a row of the history. The rounds and the effective norm follow from the measured angle."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -26,7 +26,7 @@ class _Measurement:
         if not self.spread:
             raise Slip("it ran a trial", "Terms that are all 0 have no state to measure.")
         if self.made:
-            raise Slip("it measured twice", "One measurement gives both k and the length.")
+            raise Slip("it measured twice", "One measurement gives both k and the effective norm.")
         if not math.isclose(spread, self.spread, rel_tol=1e-6):
             raise Slip(
                 f"it gave the spread as {spread:.4f}, where it is {self.spread:.4f}",
@@ -92,7 +92,7 @@ def _watch(part: Callable, terms: Array, measurement: _Measurement) -> Any:
         raise Slip(
             "it never called measure_angle",
             "No tree holds the row, so a machine cannot look up its norm. Measure the angle, and "
-            "take k and the length from that.",
+            "take k and the effective norm from that.",
         )
     return answer
 
@@ -121,10 +121,11 @@ MISTAKES: dict[str, Callable] = {
         "no error": "The true angle could be angle + error. Allow for that when you choose k.",
         "unamplified": "That is the state before the rounds. They stretch it to the norm κ.",
         "measured state": "The rounds turn the true angle θ, whatever was measured. Use θ for the "
-        "state, and the measured angle for k and the length.",
+        "state, and the measured angle for k and the effective norm.",
         "no junk": "The rounds stop short of 90°, so the state under tag 0 has the norm κ, not 1.",
-        "true length": "That length uses the true angle, which a machine does not know. Use the "
+        "true length": "That effective norm uses the true angle, which a machine does not know. "
+        "Use the "
         "measured one.",
-        "no cure": "That is the measured norm. The length also divides by the κ that is expected.",
+        "no cure": "That is the measured norm. Divide it by the κ that is expected.",
     }.items()
 }

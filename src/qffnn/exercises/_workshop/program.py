@@ -86,11 +86,11 @@ class Program:
     def inner(self, terms: Array, batch: Array) -> Array:
         """Nested estimates of one row, or column, with each vector of the batch."""
         checked = partial(_loaded_row, entries=terms.shape[-1])
-        state, k, length = self._call("B.3", checked, terms, self.machine.measure_angle)
+        state, k, effective = self._call("B.3", checked, terms, self.machine.measure_angle)
         # The junk never meets the input, so one more entry can stand for all of it. The row is
-        # then a plain vector whose norm is its length, and chapter 5's RIPE needs no change.
+        # then a plain vector whose norm is the effective one, and chapter 5's RIPE needs no change.
         junk = math.sqrt(max(0, 1 - state @ state))
-        row, inputs = length * np.append(state, junk), np.zeros((len(batch), len(state) + 1))
+        row, inputs = effective * np.append(state, junk), np.zeros((len(batch), len(state) + 1))
         inputs[:, :-1] = batch
         self.machine.queries_in_a_trial = 2 * k + 1
         epsilon = 2 * self.epsilon / 3  # the measured norm has taken a third
@@ -203,8 +203,8 @@ def _finite(answer: Any, shape: tuple[int, ...], name: str) -> Array:
 
 def _loaded_row(answer: Any, entries: int) -> tuple[Array, int, float]:
     if not (isinstance(answer, tuple | list) and len(answer) == 3):
-        raise ValueError("it should return three things: the state, k and the length")
-    state, k, length = answer
+        raise ValueError("it should return three things: the state, k and the effective norm")
+    state, k, effective = answer
     if _number(k) < 0:
         raise ValueError(f"k counts rounds, and cannot be {k}")
-    return _finite(state, (entries,), "the state"), int(k), _number(length)
+    return _finite(state, (entries,), "the state"), int(k), _number(effective)

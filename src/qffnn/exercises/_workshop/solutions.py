@@ -58,8 +58,8 @@ def load_row(terms: Array, measure_angle: Callable) -> tuple[Array, int, float]:
     if k == 0:
         return state, 0, spread
     kappa = np.sin((2 * k + 1) * np.arcsin(norm(state)))
-    length = spread * np.sin(angle) / np.sin((2 * k + 1) * angle)
-    return kappa * state / norm(state), k, length
+    effective = spread * np.sin(angle) / np.sin((2 * k + 1) * angle)
+    return kappa * state / norm(state), k, effective
 
 
 def training_step(

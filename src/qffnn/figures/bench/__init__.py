@@ -41,7 +41,7 @@ def gate(
     value : float or array-like, optional
         The angle in degrees, the vector to load, or the number of rounds.
     where : mapping, optional
-        Its controls, as in ``{"j": 1}``.
+        Its controls, as in ``{"branch": 1}``.
     name : str
         What to call a loaded vector.
     fixed : bool
@@ -75,7 +75,7 @@ class Bench:
     good : mapping, optional
         The reading that counts as success. Grover rounds need it.
     grids : sequence of int
-        Wraps the gates in amplitude estimation, with the counting register j. The first is shown.
+        Wraps the gates in amplitude estimation, with the counting register g. The first is shown.
     measure : str, optional
         The register that is read at first.
     step : int, optional
@@ -89,8 +89,8 @@ class Bench:
 
     Examples
     --------
-    >>> gates = [gate("H", "j"), gate("X", "i", where={"j": 1})]
-    >>> Bench("pair", "A Hadamard and a CNOT.", {"j": 1, "i": 1}, gates, offer="H X Ry")
+    >>> gates = [gate("H", "branch"), gate("X", "i", where={"branch": 1})]
+    >>> Bench("pair", "A Hadamard and a CNOT.", {"branch": 1, "i": 1}, gates, offer="H X Ry")
     <Bench pair: A Hadamard and a CNOT.>
     """
 
@@ -179,10 +179,10 @@ def _estimating(
     if grid not in (2, 4, 8, 16, 32, 64):
         raise ValueError(f"a grid must be a power of two from 2 to 64, got {grid!r}")
     bits = int(grid).bit_length() - 1
-    if "j" in registers:
-        raise ValueError("j is the counting register, so call the trial's something else")
-    rounds = [gate("V", " ".join(registers), 2**bit, {f"j{bit}": 1}) for bit in range(bits)]
-    return {"j": bits, **registers}, [*trial, gate("H", "j"), *rounds, gate("F", "j")]
+    if "g" in registers:
+        raise ValueError("g is the counting register, so call the trial's something else")
+    rounds = [gate("V", " ".join(registers), 2**bit, {f"g{bit}": 1}) for bit in range(bits)]
+    return {"g": bits, **registers}, [*trial, gate("H", "g"), *rounds, gate("F", "g")]
 
 
 def _goal(goal: Any, wires: Wires) -> dict[str, Any] | None:

@@ -1,6 +1,6 @@
 // The bench's simulator. It has no DOM, and tests/figures/test_bench.py holds it to Qiskit.
 // Wire 0 is the top one, and the highest bit of an amplitude's index. So the amplitudes are the
-// book's psi[j, i], flattened.
+// book's psi[branch, i], flattened.
 
 /**
  * @typedef {object} Gate

@@ -32,7 +32,7 @@ def draw(twins: Twins, pinned: Sequence[tuple[str, list[Score]]] = ()) -> Figure
     alt = (
         f"Two maps of the plane, each coloured by the class that a network gives it, under the "
         f"points of {twins.settings.data}: one network with {noise} and one with exact arithmetic. "
-        f"Below are their losses and their bills over {twins.steps} steps."
+        f"Below are their losses and their work over {twins.steps} steps."
     )
     fig, (maps, (loss, bill)) = figure(alt, 2, 2, width=5.2, height=4.3, height_ratios=[2.3, 1])
     for place, (ax, learner, colour) in enumerate(zip(maps, learners, NETWORKS, strict=True)):
@@ -53,7 +53,7 @@ def draw(twins: Twins, pinned: Sequence[tuple[str, list[Score]]] = ()) -> Figure
         bill.plot(steps, bills, "--", color=colour, lw=1)
     furthest = max([twins.steps, *(scores[-1].step for _, scores in pinned)])
     last = STEPS_ON_AN_AXIS * max(1, -(-furthest // STEPS_ON_AN_AXIS))
-    for ax, title, limits in [(loss, "loss", (1e-4, 2)), (bill, "bill", (1e3, 1e13))]:
+    for ax, title, limits in [(loss, "loss", (1e-4, 2)), (bill, "work", (1e3, 1e13))]:
         ax.set(xlim=(0, last), ylim=limits, xticks=[0, last], xticklabels=[0, f"{last} steps"])
         ax.get_xticklabels()[-1].set_horizontalalignment("right")
         ax.set_yscale("log")
