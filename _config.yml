@@ -81,10 +81,13 @@ sphinx:
         deeper.html: [does-a-low-rank-start-hurt]
       book/07-training:
         10-reproducing.html: [the-r-factors, measuring-r]
+        deeper.html: [on-circuits]
       book/12-true-noise:
         deeper.html: [was-the-gaussian-fair]
       book/13-cheaper:
         13b-the-race.html: [a-fair-race, the-rival-s-turn]
+      book/14-real-machines:
+        14b-a-qram.html: [a-qram-gate-by-gate, look-up-rotate-undo]
       book/15-your-experiments:
         api.html: [your-own-explorer, from-one-machine-to-many]
 

@@ -27,6 +27,7 @@ parts:
       - file: book/13-cheaper
       - file: book/13b-the-race
       - file: book/14-real-machines
+      - file: book/14b-a-qram
       - file: book/15-your-experiments
       - file: book/afterword
   - caption: Appendices

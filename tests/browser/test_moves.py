@@ -33,6 +33,7 @@ def test_a_cell_that_is_on_another_page_keeps_the_name_of_its_edits():
         ("03-amplification", "deeper"),
         ("06-implicit-weights", "06b-loading-a-row"),
         ("13-cheaper", "13b-the-race"),
+        ("14-real-machines", "14b-a-qram"),
     ]:
         own = RELEASED.get(new, {"cells": ""})["cells"].split()
         released = set(RELEASED[old]["cells"].split()) - set(own)

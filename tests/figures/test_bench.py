@@ -20,15 +20,15 @@ from qffnn.figures.bench import Bench, gate
 from qffnn.weights import ImplicitWeights, Start
 
 pytestmark = pytest.mark.skipif(not shutil.which("node"), reason="Node.js is not installed")
-SCRIPT = joined("bench/simulator.js", "bench/circuit.js", "bench/export.js").removesuffix("})();\n")
+MODULES = "bench/simulator.js", "bench/circuit.js", "bench/export.js"
 LAST_STATE = "(({re, im}) => [[...re], [...im]])(statesOf(it).at(-1))"
 
 
 def in_node(expression, values):
     """The expression's value for each `it` among the values."""
-    call = f"console.log(JSON.stringify({json.dumps(values)}.map((it) => {expression})));"
+    call = f"console.log(JSON.stringify({json.dumps(values)}.map((it) => {expression})))"
     return json.loads(
-        subprocess.check_output(["node"], input=f"{SCRIPT}{call}}})();", encoding="utf-8")
+        subprocess.check_output(["node"], input=joined(*MODULES, result=call), encoding="utf-8")
     )
 
 

@@ -52,7 +52,7 @@ def test_a_library_taints_only_the_code_that_leans_on_it(analysed):
         "def size():\n    return c.size()",
         "sizes = []\nsizes.append(size())",
         "print(sizes)",
-        "from qffnn.datasets import load_iris, load_mnist",
+        "from qffnn.datasets import load_mnist\nmnist = load_mnist()\nmnist.x_train",
         "from qffnn.datasets import load_iris\nfrom qffnn import Ripe",
         "def f():\n    import yaml",
     )
@@ -63,7 +63,7 @@ def test_a_library_taints_only_the_code_that_leans_on_it(analysed):
         "Qiskit",
         "Qiskit",
         "Qiskit",
-        "the MNIST digits",
+        analysis.TRAINING_DIGITS,
         set(),
         "yaml",
     ]
@@ -112,7 +112,7 @@ def test_the_page_can_supply_every_name_that_a_live_cell_reads(path):
 
 def test_every_figure_of_the_first_nine_chapters_follows_unless_it_needs_qiskit_or_mnist():
     boxes = [box for path in BOOK.glob("0[1-9]*.ipynb") for box in analysis.analyse(path).boxes]
-    excused = {"Qiskit", "the MNIST digits", "the book's map", "Jupyter"}
+    excused = {"Qiskit", analysis.TRAINING_DIGITS, "the book's map", "Jupyter"}
     assert [it for it in boxes if it.lacks and not it.lacks & excused] == []
     assert sum(box.follows for box in boxes) >= 20
 

@@ -139,10 +139,10 @@ def test_a_pasted_program_and_one_stored_by_5a96b22_run_as_the_books_does():
         np.testing.assert_array_equal(weights[0], Twins(USUAL).train(2).noisy.W[0])
 
 
-def test_the_bill_names_the_unit_of_each_line():
-    bill = draw(Twins(USUAL).look()).axes[3]
-    assert bill.get_title() == "bill"
-    assert [it.get_texts()[0].get_text() for it in bill.artists] == ["queries", "multiplications"]
+def test_the_work_names_the_unit_of_each_line():
+    work = draw(Twins(USUAL).look()).axes[3]
+    assert work.get_title() == "work"
+    assert [it.get_texts()[0].get_text() for it in work.artists] == ["queries", "multiplications"]
 
 
 def test_in_a_notebook_an_edit_is_applied_fails_in_plain_sight_and_is_restored():

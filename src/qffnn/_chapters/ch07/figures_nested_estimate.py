@@ -82,7 +82,7 @@ def draw(estimate: Estimate) -> Figure:
     cards = [
         (_row_trial, 142, "The row's trial", "1 query"),
         (_measurement, 148, "Measure its angle", f"{estimate.measuring:,} queries a batch"),
-        (_loader, 142, "The row's loader", f"$2k + 1$ = {trial} queries"),
+        (_loader, 142, "Amplify it", f"$2k + 1$ = {trial} queries"),
         (_comparison, 170, "RIPE's trial", f"still {trial} queries"),
         (_run, 148, "One run", f"$(2G - 1)$ × {trial} = {run:,} queries"),
         (_median, 168, "The median", f"$Q$ × {run:,} = {total:,} queries"),
@@ -117,7 +117,7 @@ def _row_trial(ax: Axes, top: float, estimate: Estimate) -> None:
     _gate(ax, 213, 28, [tag], "$H$")
     _lines(ax, 260, tag + 5, ["Tag 0 holds the row,", "with amplitude sin θ.", "The rest is junk."])
     lines = [
-        "Each term of the history has a tag. $U_X$ loads its size,",
+        "Each term has a tag. $U_X$ loads its coefficient,",
         "and $U_a$ its direction. $H$ adds the terms up.",
     ]
     _lines(ax, 9, top + 85, lines, spacing=20)
