@@ -29,6 +29,8 @@ def test_every_cell_prints_what_the_built_page_shows(reader, live_site, name):
     if "<div data-cell=" not in (live_site / f"book/{name}.html").read_text(encoding="utf-8"):
         pytest.skip("no cell of this page is live")
     page = reader(name)
+    for fold in page.locator("[data-reprint] > summary").all():
+        fold.click()
     cells, plan = cells_of(page), json.loads(page.locator("#qffnn-cells").text_content())
     built = {number: cell.output() or SILENT for number, cell in cells.items()}
     code = {step["cell"]: step["book"] for step in plan["steps"]}
