@@ -63,9 +63,9 @@ function bringFrom(page, names, note) {
 function take(name, { record, aside }) {
   const [present, presentAside] = [storage.recall(name), storage.recallAside(name)];
   const isKnown = (/** @type {storage.Kept} */ it) => [present, ...presentAside].some((own) => own?.code === it.code);
-  const [isNew, older] = [record && !isKnown(record), aside.filter((it) => !isKnown(it))];
-  if (!isNew && !older.length) return false;
-  storage.keepAside(name, [...older, ...(isNew && present ? [record] : []), ...presentAside]);
-  if (isNew && !present) storage.keep(name, record);
+  const [latest, older] = [record && !isKnown(record) ? record : null, aside.filter((it) => !isKnown(it))];
+  if (!latest && !older.length) return false;
+  storage.keepAside(name, [...older, ...(latest && present ? [latest] : []), ...presentAside]);
+  if (latest && !present) storage.keep(name, latest);
   return ![name, `${name}/aside`].some(storage.isOnlyInMemory);
 }

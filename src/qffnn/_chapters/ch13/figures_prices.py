@@ -55,8 +55,10 @@ def prices_explorer(
         for index, (name, spot) in enumerate(rows.items()):
             ax.plot(*np.log10(spot), "o", color=INK, markersize=4)
             offset = (-9, -9) if index >= len(rows) - 2 else (-9, 3)
-            offset = (6, -3) if len(rows) == 1 else offset
-            ax.annotate(name, np.log10(spot), offset, textcoords="offset points", color=INK)
+            offset, side = ((-4, 4), "right") if len(rows) == 1 else (offset, "left")
+            ax.annotate(
+                name, np.log10(spot), offset, textcoords="offset points", ha=side, color=INK
+            )
         ax.plot(*np.log10([n, r]), "*", color=RED, markersize=15)
         ax.set_xticks(range(1, 6), [f"{10**k:,}" for k in range(1, 6)])
         ax.set_yticks(range(1, 4), [f"{10**k:,}" for k in range(1, 4)])

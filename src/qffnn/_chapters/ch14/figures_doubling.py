@@ -19,15 +19,17 @@ def doubling_explorer() -> Explorer:
             xlim=(-3.2, SPARES),
             ylim=(-STEPS - 0.4, 0.4),
         )
-        for step in range(steps + 1):
+        for step in range(STEPS + 1):
             gap = SPARES >> step
             ax.text(-0.8, -step, f"step {step}" if step else "start", ha="right", va="center")
             ax.plot(range(SPARES), [-step] * SPARES, "o", color=GREY, mfc="white", markersize=8)
+            if step > steps:
+                continue
             ax.plot(range(0, SPARES, gap), [-step] * 2**step, "o", color=BLUE, markersize=8)
             for giver in range(0, SPARES, 2 * gap) if step else ():
                 ax.plot([giver, giver], [1 - step, -step], color=BLUE, linewidth=1, zorder=1)
                 colour = ORANGE if step == steps else INK
                 arrow(ax, (giver, 1 - step), (giver + gap, -step), colour, shrinkA=4, shrinkB=4)
-        return fig, f"{2**steps} of {SPARES} spares have the bit; passed singly, {steps + 1} would"
+        return fig, f"{2**steps} of {SPARES} spares have the bit (one at a time: {steps + 1})"
 
     return Explorer(draw, steps=Control("steps", range(STEPS + 1), start=1))
