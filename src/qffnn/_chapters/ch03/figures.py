@@ -37,6 +37,8 @@ def two_reflections(p: float) -> Figure:
         ax.text(1.13, 0, "bad", va="center", color=INK)
         x, y = 1.1 * np.cos(mirror * theta), 1.1 * np.sin(mirror * theta)
         ax.plot([0, x], [0, y], "--", color=INK, linewidth=1.2)
+        if mirror and x > 0:
+            ax.text(x + 0.03, y, "start", va="center", color=INK)
         for multiple, colour, width in [(before, BLUE, 0.8), (after, ORANGE, 2.5)]:
             tip = np.cos(multiple * theta), np.sin(multiple * theta)
             arrow(ax, (0, 0), tip, colour, lw=width, shrinkA=0)

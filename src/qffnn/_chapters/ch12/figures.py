@@ -11,7 +11,7 @@ from qffnn.figures import Control, Explorer, figure
 from qffnn.figures._phone import WIDTH
 from qffnn.figures._placing import place
 from qffnn.figures.plots import arrow
-from qffnn.figures.style import BLUE, GREEN, GREY, INK, ORANGE, RED
+from qffnn.figures.style import BLUE, GREEN, GREY, INK, ORANGE
 
 
 def push_explorer(laws: Mapping[int, tuple[Array, Array]], tolerance: float) -> Explorer:
@@ -28,7 +28,7 @@ def push_explorer(laws: Mapping[int, tuple[Array, Array]], tolerance: float) -> 
         )
         ax.axvspan(-tolerance, tolerance, color=GREEN, alpha=0.15, lw=0, label="tolerance")
         ax.axvline(0, color=INK, linewidth=1, linestyle="--", label="truth")
-        ax.bar(answers, 100 * chances, width=0.04, color=RED if mean else BLUE)
+        ax.bar(answers, 100 * chances, width=0.04, color=BLUE)
         ax.plot(answers, 0 * answers, "o", color=INK, markersize=5, label="possible answers")
         ax.set(xlim=(-1.5 * tolerance, 1.5 * tolerance), ylim=(-5, 105))
         ax.set(xlabel="answer", ylabel="chance (%)")

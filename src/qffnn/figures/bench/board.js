@@ -21,7 +21,7 @@ const NUDGES = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 export function labelOf({ kind, name, angle, power = 1 }) {
   if (angle !== undefined) return `${kind}\n${rounded(angle, 0)}°`;
   if (kind === "V") return power === 1 ? "V" : `V${[...String(power)].map((it) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[+it]).join("")}`;
-  return kind === "load" && name ? `load\n${name}` : kind === "swap" ? "⇅" : kind;
+  return kind === "load" && name ? `load\n${name}` : kind === "swap" ? "⇅" : kind === "F" ? "FT" : kind;
 }
 
 /** @type {(gate: Gate, circuit: Circuit) => string} */
