@@ -1,6 +1,7 @@
 """The pad, and the data in the page, as a reader meets them."""
 
 import inspect
+import io
 import re
 
 import numpy as np
@@ -41,6 +42,13 @@ class Pad:
             map(int, re.search(r"reads (\d), with (\d+)", self.status.inner_text()).groups())
         )
 
+    def tallest_bar(self):
+        """The digit whose column of the chart has the most blue, below the legend."""
+        chart = Image.open(io.BytesIO(self.box.locator("canvas").last.screenshot()))
+        is_blue = (np.array(chart.convert("RGB").resize((320, 200))) == (86, 180, 233)).all(axis=2)
+        heights = is_blue[25:, 60::27].sum(axis=0)
+        return heights.argmax() if heights.any() else None
+
     def queries(self):
         return int(re.search(r"([\d,]+) queries", self.box.inner_text())[1].replace(",", ""))
 
@@ -58,6 +66,7 @@ def test_the_pad_reads_drawn_digits_and_noise_scatters_the_votes(reader):
             pad.draw(drawn(digit, hand, rng))
             right.append(pad.reading()[0] == digit)
     assert np.mean(right) >= 0.9
+    assert pad.tallest_bar() == pad.reading()[0]
 
     pad.press("Test digit")
     expect(pad.box).to_contain_text("labelled 7")

@@ -47,7 +47,7 @@ def test_a_reading_is_billed_estimate_by_estimate():
         queries += sum(ripe.cost(row, a) for row in layer.weights.matrix)
         a = np.tanh(layer.weights.matrix @ a)
     assert reading["queries"] == queries and np.allclose(reading["exact"], a, atol=1e-3)
-    assert len(reading["answers"]) == 20 and reading["outputs"] != reading["exact"]
+    assert len(reading["answers"]) == 20 and reading["noisy"] != reading["exact"]
 
 
 def test_the_parts_agree_with_the_network_and_a_wrong_sign_does_not():
@@ -56,8 +56,8 @@ def test_the_parts_agree_with_the_network_and_a_wrong_sign_does_not():
         return reader.in_full(**ASKED, epsilon=0.02, gamma=0.01)
 
     right, wrong = read(solutions.ripe), read(lambda *given: 1 - solutions.ripe(*given))
-    assert len(right["answers"]) == 20 and np.allclose(right["outputs"], right["exact"], atol=0.06)
-    assert not np.allclose(wrong["outputs"], wrong["exact"], atol=0.3)
+    assert len(right["answers"]) == 20 and np.allclose(right["noisy"], right["exact"], atol=0.06)
+    assert not np.allclose(wrong["noisy"], wrong["exact"], atol=0.3)
     assert "stopped in your B.2. ZeroDivisionError" in read(lambda *_: 1 / 0)["error"]
 
 

@@ -259,6 +259,15 @@ def test_replies_and_reports_are_json_that_a_browser_can_read(monkeypatch):
     )
 
 
+def clashing_job():
+    return {"outputs": [1]}
+
+
+def test_a_result_is_not_silently_overwritten_by_what_every_reply_holds(ask, monkeypatch):
+    monkeypatch.setitem(JOBS, "clashing", f"{__name__}:clashing_job")
+    assert "may not hold ['outputs']" in ask("clashing")["error"]
+
+
 def test_a_frame_follows_its_request(ask):
     def step_after(**changes):
         usual = {"source": PROGRAM, "settings": asdict(Settings()), "run": 0, "steps": 0}

@@ -1,6 +1,7 @@
 """What the scripts are told of the book's exercises: `Book` in `_live/ambient.d.ts`."""
 
 import ast
+import re
 from typing import Any
 
 from live.analysis import FOR_AN_EXERCISE, lacks_in
@@ -55,4 +56,4 @@ def _starter_of(exercise: Exercise) -> str:
     """The page has a button in the place of `check`."""
     end = first_line(next(check_calls(exercise.starter)).statement) - 1
     code = "\n".join(exercise.starter.split("\n")[:end])
-    return code.replace("from qffnn.exercises import check", "").strip()
+    return re.sub(r"\n*from qffnn.exercises import check$", "", code, flags=re.MULTILINE).strip()

@@ -50,7 +50,7 @@ class DigitReader:
         return {
             "pixels": pixels.tolist(),
             "exact": self._network.evaluate(x)[0].astype(float).round(3).tolist(),
-            "outputs": outputs[0].astype(float).round(3).tolist(),
+            "noisy": outputs[0].astype(float).round(3).tolist(),
             "answers": outputs.argmax(axis=1).tolist(),
             "wanted": READINGS,
             "queries": round(queries),

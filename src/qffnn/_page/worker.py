@@ -53,6 +53,8 @@ class Worker:
                 job = self._job(asked["job"])
                 taken = inspect.signature(job).parameters.keys() & self._offered.keys()
                 reply = job(**asked["arguments"], **{it: self._offered[it] for it in taken})
+                if clashing := sorted(reply.keys() & {"outputs", "notes"}):
+                    raise ValueError(f"a job's result may not hold {clashing}: every reply does")
             except bundles.Missing as missing:
                 return self._post({"lacks": str(missing)})
             except BaseException as error:  # exit() too

@@ -16,7 +16,7 @@ def still(reading: dict[str, Any]) -> Picture:
     seen.set_axis_off()
     if "error" not in reading:
         seen.imshow(np.reshape(reading["pixels"], (FIELD, FIELD)), cmap="gray_r")
-        ax.bar(range(10), np.add(reading["outputs"], 1), bottom=-1, color=SKY, label="by RIPE")
+        ax.bar(range(10), np.add(reading["noisy"], 1), bottom=-1, color=SKY, label="by RIPE")
         ax.plot(reading["exact"], "o", color=INK, markersize=4, label="exact", clip_on=False)
         fig.legend(loc="outside upper right", ncols=2)
     ax.set(xticks=range(10), yticks=[-1, 0, 1], ylim=(-1, 1), ylabel="output")

@@ -11,7 +11,7 @@ export const votesIn = (answers) => Array.from({ length: 10 }, (_, digit) => ans
 export function createChart() {
   const canvas = blankCanvas(CHART_WIDTH * SHARPNESS, CHART_HEIGHT * SHARPNESS, "");
 
-  /** @param {{ outputs: number[], exact: number[], answers: number[] } | null} reading */
+  /** @param {{ noisy: number[], exact: number[], answers: number[] } | null} reading */
   function draw(reading) {
     const pen = wiped(canvas);
     pen.scale(SHARPNESS, SHARPNESS);
@@ -38,7 +38,7 @@ export function createChart() {
       const x = across(digit);
       write(String(digit), x, 131);
       if (!reading) return;
-      const [top, height] = [up(reading.outputs[digit]), (36 * count) / reading.answers.length];
+      const [top, height] = [up(reading.noisy[digit]), (36 * count) / reading.answers.length];
       block(OUTPUT_COLOUR, x - 10, top, 20, up(-1) - top);
       dot(x, up(reading.exact[digit]));
       block(VOTE_COLOUR, x - 10, 194 - height, 20, height);

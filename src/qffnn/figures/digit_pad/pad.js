@@ -11,7 +11,7 @@ import { blankCanvas, createSheet, drawPixels } from "./sheet.js";
  * @typedef {object} Read As `_digits/reading.py` gives it.
  * @property {number[]} pixels
  * @property {number[]} exact
- * @property {number[]} outputs Of the first reading.
+ * @property {number[]} noisy The outputs of the first reading.
  * @property {number[]} answers Of every reading.
  * @property {number} wanted How many readings make a full vote.
  * @property {number} queries
