@@ -85,7 +85,7 @@ sphinx:
       book/12-true-noise:
         deeper.html: [was-the-gaussian-fair]
       book/13-cheaper:
-        13b-the-race.html: [a-fair-race, the-rival-s-turn]
+        13b-the-race.html: [three-prices-of-one-row, a-fair-race, the-rival-s-turn]
       book/14-real-machines:
         14b-a-qram.html: [a-qram-gate-by-gate, look-up-rotate-undo]
       book/15-your-experiments:

@@ -181,7 +181,7 @@ def test_every_control_works_by_keyboard(page, name):
     show(page, LAPTOP, "dark")
     explorers = page.locator(".qffnn-explorer").all()
     if re.match(r"book/(0[1-9]|1[0-4])b?-", name):
-        assert explorers or page.locator("[data-circuit]").count()
+        assert explorers or page.locator("[data-circuit], [data-digit]").count()
     for explorer in explorers:
         for control in explorer.locator("input, select").all():
             label, kind, start, last = control.evaluate("""e => {

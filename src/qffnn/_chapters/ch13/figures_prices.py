@@ -38,7 +38,7 @@ def prices_explorer(
         fig, ax = figure(
             "A map of a row's entries against its sharpness. Multiplying is cheapest at the upper "
             "left, sampling at the bottom, and the quantum estimate in a wedge between them. "
-            "A row of MNIST lies near the wedge's upper edge.",
+            f"A star marks the chosen row, and a dot marks: {', '.join(rows)}.",
             width=WIDTH,
             height=4,
         )
