@@ -63,13 +63,13 @@ def test_gates_are_added_moved_and_removed_by_dragging(reader, by, width):
     page = reader("02-qubits")
     page.set_viewport_size({"width": width, "height": 800})
     bench = Bench(page, "tag")
-    opening, lower_wire = bench.gates(), bench.box.locator(".name").last
-    bench.drag(bench.button("Add a NOT"), lower_wire, by)
-    assert bench.gates() == ["NOT on i", *opening]
+    opening, upper_wire = bench.gates(), bench.box.locator(".name").first
+    bench.drag(bench.button("Add a NOT"), upper_wire, by)
+    assert bench.gates() == ["NOT on tag", *opening]
     bench.drag(bench.button("Gate 1"), bench.box.locator(".meter"), by)
-    assert bench.gates() == [*opening, "NOT on tag"]
+    assert bench.gates() == [*opening, "NOT on i"]
     bench.drag(bench.button("Gate 1"), bench.box.locator(".where"), by)
-    assert bench.gates() == [*opening[1:], "NOT on tag"]
+    assert bench.gates() == [*opening[1:], "NOT on i"]
     for _ in range(3):
         bench.button("Undo").click()
     assert bench.gates() == opening
