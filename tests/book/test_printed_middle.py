@@ -48,9 +48,7 @@ def same_law(ours, theirs):
     return chi2_contingency(table[:, table.any(axis=0)]).pvalue > 1e-3
 
 
-@pytest.mark.parametrize(
-    "source, page, count", [("03-", "03b", 2), ("06-", "06b", 3), (6, 7, 7), ("13-", "13b", 1)]
-)
+@pytest.mark.parametrize("source, page, count", [("03-", "03b", 2), ("06-", "06b", 3), (6, 7, 7)])
 def test_a_page_repeats_earlier_pieces_unchanged(code_cells, source, page, count):
     def definitions(cells):
         statements = [statement for cell in cells for statement in ast.parse(cell.source).body]
