@@ -56,6 +56,7 @@ class Book:
         (folder / "conf.py").write_text(
             "extensions, nb_execution_mode = ['myst_nb', 'execution'], 'cache'\n"
             "include_patterns, suppress_warnings = ['*.ipynb'], ['toc']\n"
+            "nb_merge_streams = True\n"
             "root_doc, chapter_weights = 'first', {'first': 20}\n"
         )
 
@@ -86,6 +87,14 @@ def book(tmp_path, monkeypatch):
     )
     monkeypatch.setattr(execution, "CHAPTERS_AT_ONCE", 1)
     return book
+
+
+def test_a_line_that_the_kernel_sends_in_pieces_stays_one_line(book):
+    book.write(
+        "first", "for piece in 'one ', 'line', '\\n', 'two':\n    print(end=piece, flush=True)"
+    )
+    book.build()
+    assert re.search(r"one line\n +two", book.page("first"))
 
 
 def test_a_rebuild_runs_what_changed_and_leaves_nothing_stale(book, monkeypatch):
