@@ -212,4 +212,4 @@ def test_the_benchmark_runs(live_site):
     script = ROOT / "benchmarks/in_browser.py"
     command = [sys.executable, script, "--quick", "--site", live_site]
     table = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
-    assert len(re.findall(r"\| [\d.]+\D* \| [\d.]+", table)) == 18
+    assert len(re.findall(r"\| [\d.]+\D* \| [\d.]+", table)) == 19

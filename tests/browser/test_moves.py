@@ -38,7 +38,8 @@ def test_a_cell_that_is_on_another_page_keeps_the_name_of_its_edits():
         own = RELEASED.get(new, {"cells": ""})["cells"].split()
         released = set(RELEASED[old]["cells"].split()) - set(own)
         cells = cells_in((BOOK / f"{new}.ipynb").read_bytes())
-        moved = [it for it in cells if it.id in released and "check(" not in it.source]
+        code = [it for it in cells if it.is_code and "check(" not in it.source]
+        moved = [it for it in code if it.id in released]
         assert moved and all(f"from-{old}" in it.tags for it in moved if not it.is_folded)
 
 
