@@ -39,13 +39,13 @@ sphinx:
     # others fill in around them.
     chapter_weights:
       playground: 15
-      07-training: 15
       10-reproducing: 110
       11-when-it-wins: 25
-      13-cheaper: 40
+      13-cheaper: 15
       13b-the-race: 115
       14-real-machines: 20
-      deeper: 20
+      15-your-experiments: 35
+      deeper: 35
 
     # The addresses that the chapters had in the first release.
     redirects:
