@@ -114,7 +114,6 @@ sphinx:
     myst_heading_anchors: 3
     myst_linkify_fuzzy_links: false # or network.py would link to Paraguay
     nb_ipywidgets_js: {}
-    nb_merge_streams: true
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
     mathjax3_config:

@@ -56,7 +56,6 @@ class Book:
         (folder / "conf.py").write_text(
             "extensions, nb_execution_mode = ['myst_nb', 'execution'], 'cache'\n"
             "include_patterns, suppress_warnings = ['*.ipynb'], ['toc']\n"
-            "nb_merge_streams = True\n"
             "root_doc, chapter_weights = 'first', {'first': 20}\n"
         )
 

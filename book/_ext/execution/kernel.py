@@ -41,7 +41,7 @@ async def execute(
             iopub_timeout=PATIENCE_SECONDS,
             raise_on_iopub_timeout=True,
             record_timing=False,
-            # A kernel cuts its output wherever a timer falls, and MyST-NB ends a line at each cut.
+            # A kernel cuts its output at any point. MyST-NB's own merging ends a line at each cut.
             coalesce_streams=True,
             on_cell_execute=lambda **_: chapter.begin_cell(),
         )
